@@ -1,0 +1,40 @@
+# Every target builds .venv first if it has to. Python 3.11 or later and make are all it takes.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: figures test lab lint bench notebooks
+
+figures: .venv/installed
+	$(BIN)/tasep reproduce --out figures
+
+test: .venv/installed-dev
+	$(BIN)/pytest -n 2 --dist loadfile tests --nbval --nbval-current-env notebooks
+
+lab: .venv/installed
+	JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter lab --notebook-dir=. notebooks/index.ipynb
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/installed-bench
+	$(BIN)/python -m benchmarks
+
+notebooks: .venv/installed
+	$(BIN)/python tools/build_notebooks.py $(ONLY)
+
+.venv/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(INSTALL) -e .
+	touch $@
+
+.venv/installed-dev: .venv/installed
+	$(INSTALL) -e '.[dev,dask]'
+	touch $@
+
+.venv/installed-bench: .venv/installed
+	$(INSTALL) -e '.[bench]'
+	touch $@

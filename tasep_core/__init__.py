@@ -1,0 +1,68 @@
+"""Exit times of the TASEP, after Dorignac, Geniet and Pitard (arXiv:2310.08477)."""
+
+import importlib as _importlib
+import typing as _typing
+
+from tasep_core.model import Tasep
+
+if _typing.TYPE_CHECKING:
+    from tasep_core.asymptotics.diffusion import beta_recursion
+    from tasep_core.asymptotics.limits import beta_exact, beta_independent, beta_johansson
+    from tasep_core.exact.law import exit_time_law
+    from tasep_core.exact.master_equation import markov_matrix
+    from tasep_core.exact.rational import laplace_transform, rational_mean
+    from tasep_core.exact.stationary import stationary_state
+    from tasep_core.simulation.averages import (
+        Estimate,
+        density_profile,
+        mean_positions,
+        sample_stationary,
+    )
+    from tasep_core.simulation.exit_times import sample_exit_times
+    from tasep_core.simulation.history import History, simulate
+
+__version__ = "0.1.0"
+__all__ = [
+    "Estimate",
+    "History",
+    "Tasep",
+    "beta_exact",
+    "beta_independent",
+    "beta_johansson",
+    "beta_recursion",
+    "density_profile",
+    "exit_time_law",
+    "laplace_transform",
+    "markov_matrix",
+    "mean_positions",
+    "rational_mean",
+    "sample_exit_times",
+    "sample_stationary",
+    "simulate",
+    "stationary_state",
+]
+
+# Loaded on first use: sampling need not wait for scipy.stats, nor an exact result for numba.
+_NAMES = {
+    "asymptotics.diffusion": ["beta_recursion"],
+    "asymptotics.limits": ["beta_exact", "beta_independent", "beta_johansson"],
+    "exact.law": ["exit_time_law"],
+    "exact.master_equation": ["markov_matrix"],
+    "exact.rational": ["laplace_transform", "rational_mean"],
+    "exact.stationary": ["stationary_state"],
+    "simulation.averages": ["Estimate", "density_profile", "mean_positions", "sample_stationary"],
+    "simulation.exit_times": ["sample_exit_times"],
+    "simulation.history": ["History", "simulate"],
+}
+
+if not _typing.TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _NAMES.items():
+            if name in names:
+                return getattr(_importlib.import_module(f"{__name__}.{module}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,69 @@
+"""Every size limit of the package. docs/limits.md lists them, and a test keeps the two equal."""
+
+from typing import NamedTuple
+
+
+class Limit(NamedTuple):
+    most: int
+    what: str
+    alternative: str
+
+    def enforce(self, amount: float, cause: str) -> None:
+        """Refuse an `amount` past the limit; `cause` names the arguments that led to it."""
+        if amount > self.most:
+            raise ValueError(
+                f"{cause} is past the limit of {self.most:,} {self.what}; {self.alternative}"
+            )
+
+
+_SAMPLE = "use sample_exit_times"
+_FEWER = "use a smaller number"
+
+PARTICLES = Limit(10**6, "particles in a model", "beta_johansson gives the large-N behaviour")
+SITES = Limit(10**12, "sites in a model", "beta_exact gives the large-L behaviour")
+STORED_SITES = Limit(
+    10**7, "sites with entry, unequal rates or a value per site", "use a shorter lattice"
+)
+
+RECORDED_EVENTS = Limit(
+    10**8,
+    "events in a recorded history",
+    "use an earlier until, or sample_exit_times or density_profile, which record none",
+)
+HISTORIES = Limit(10**9, "histories in one call", "split the job into calls with different seeds")
+SIMULATED_EVENTS = Limit(10**15, "simulated events in one call", "use fewer or shorter histories")
+OBSERVED_VALUES = Limit(10**8, "values in an array of observations", "ask for fewer times")
+WORKERS = Limit(10**4, "workers", _FEWER)
+
+CONFIGURATIONS = Limit(5 * 10**6, "configurations in the master equation", _SAMPLE)
+RATIONAL_CONFIGURATIONS = Limit(
+    2 * 10**5, "configurations in rational_mean", "use exit_time_law(model).mean()"
+)
+TRANSFORM_CONFIGURATIONS = Limit(
+    2 * 10**4, "configurations in laplace_transform", "use exit_time_law"
+)
+TRANSFORM_DEGREE = Limit(
+    500, "powers of s in the numerator of laplace_transform", "use exit_time_law"
+)
+UNIFORMIZATION_STEPS = Limit(
+    5 * 10**6, "time steps of the master equation", f"mean and var still work, or {_SAMPLE}"
+)
+UNIFORMIZATION_WORK = Limit(
+    10**11, "time steps times transitions", f"mean and var still work, or {_SAMPLE}"
+)
+FORMULA_PARTICLES = Limit(200, "particles in the Pfaffian or the Laguerre determinant", _SAMPLE)
+FORMULA_SITES = Limit(10**7, "sites in the Pfaffian or the Laguerre determinant", _SAMPLE)
+RECURRENT_CONFIGURATIONS = Limit(
+    2**17, "configurations in the master equation of a ring or with entry", "use sample_stationary"
+)
+RECURRENT_SITES = Limit(
+    1000, "sites in the master equation of a ring or with entry", "use sample_stationary"
+)
+MATRIX_PRODUCT_SITES = Limit(10**5, "sites in the matrix-product solution", "use sample_stationary")
+
+RECURSION_PARTICLES = Limit(10**7, "particles in beta_recursion", "use 2 * sqrt(N)")
+GUE_PARTICLES = Limit(10**5, "particles in beta_exact", "use 2 * N**(1/2) - 1.7711 * N**(-1/6)")
+INDEPENDENT_PARTICLES = Limit(
+    10**5, "independent particles on different sites", "use beta_independent"
+)
+ANIMATION_FRAMES = Limit(2000, "frames in an animation", _FEWER)

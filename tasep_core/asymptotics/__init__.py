@@ -1,0 +1,1 @@
+"""The third road: what happens on long lattices."""

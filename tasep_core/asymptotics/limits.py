@@ -1,0 +1,115 @@
+"""What β_N = (T − L)/√L truly tends to: at fixed N, at fixed density, and without exclusion."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from tasep_core import _checks, _limits
+from tasep_core._checks import Floats, scalar_or_array, whole_array
+from tasep_core._distribution import Distribution
+from tasep_core.asymptotics._fredholm import gauss_rule, gue_cdf, tracy_widom_values
+
+__all__ = [
+    "beta_exact",
+    "beta_independent",
+    "beta_johansson",
+    "independent_mean_exit_time",
+    "tracy_widom",
+]
+
+
+def beta_exact(N: ArrayLike) -> Any:
+    """The limit of β_N as L → ∞: the mean largest eigenvalue of the N×N GUE."""
+    particles = whole_array("N", N, least=1)
+    _limits.GUE_PARTICLES.enforce(particles.max(initial=1), f"N = {particles.max(initial=1):.0f}")
+    return scalar_or_array(np.vectorize(_mean_largest_eigenvalue, otypes=[float])(particles))
+
+
+def beta_johansson(N: ArrayLike, L: ArrayLike) -> Any:
+    """(2 + √(N/L)) √N, from Johansson's T = (√N + √L)². L may be infinite, which gives 2√N."""
+    particles, sites = whole_array("N", N, least=1), _checks.real_array("L", L)
+    whole_array("L", sites[sites != math.inf], least=1)
+    return scalar_or_array((2 + np.sqrt(particles / sites)) * np.sqrt(particles))
+
+
+def beta_independent(N: ArrayLike) -> Any:
+    """The limit of β_N without exclusion: the mean of the largest of N standard normals."""
+
+    def mean_largest(count: float) -> float:
+        begin = special.ndtri_exp(-45 / count)
+        end = -special.ndtri_exp(-45 - math.log(count))
+        return _mean(lambda x: np.exp(count * special.log_ndtr(x)), begin, end, panels=4)
+
+    return scalar_or_array(np.vectorize(mean_largest, otypes=[float])(whole_array("N", N, 1)))
+
+
+def independent_mean_exit_time(N: ArrayLike, L: ArrayLike, *, start: str = "step") -> Any:
+    """The exact mean exit time of N particles that ignore each other (section VII).
+
+    They start on sites 1..N (``start="step"``) or all on site 1 (``"first_site"``).
+    """
+    step = _checks.one_of("start", start, ["step", "first_site"]) == "step"
+    particles, sites = np.broadcast_arrays(whole_array("N", N), whole_array("L", L, least=1))
+    _limits.SITES.enforce(sites.max(initial=1), f"L = {sites.max(initial=1):.0f}")
+    if step:
+        if (particles > sites).any():
+            raise ValueError("N must be at most L when start='step'")
+        most = particles.max(initial=0)
+        _limits.INDEPENDENT_PARTICLES.enforce(most, f"N = {most:.0f}")
+    return scalar_or_array(np.vectorize(_independent_mean, otypes=[float])(particles, sites, step))
+
+
+def _mean(cdf: Callable[[Floats], Floats], begin: float, end: float, panels: int) -> float:
+    """The mean of a law that lies between `begin` and `end`."""
+    edges = np.linspace(begin, end, panels + 1)
+    x, weights = gauss_rule(edges[:-1], edges[1:])
+    # Later digits are rounding errors, which would show where the answer is 0.
+    return round(float(end - weights.ravel() @ cdf(x.ravel())), 12) + 0.0
+
+
+@cache
+def _mean_largest_eigenvalue(N: float) -> float:
+    edge, width = 2 * math.sqrt(N), N ** (-1 / 6)
+    end = edge + 8.5 * width
+    return _mean(lambda s: gue_cdf(int(N), s, end), edge - 9.5 * width, end, panels=1)
+
+
+def _independent_mean(N: float, L: float, step: bool) -> float:
+    """Each particle needs a Gamma time, and the cdf of the last is the product of theirs."""
+    if N == 0:
+        return 0.0
+    hops, copies = (L - np.arange(N), 1) if step else (np.array([L]), N)
+
+    def cdf(times: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            logs = [np.log1p(-special.gammaincc(hops, t)).sum() for t in times]
+        return np.exp(copies * np.array(logs))
+
+    decay = 45 + math.log(N)
+    begin, end = max(L - 9 * math.sqrt(L), 0), L + math.sqrt(2 * L * decay) + decay
+    return _mean(cdf, begin, end, panels=8)
+
+
+class _TracyWidom(Distribution):
+    """The Tracy–Widom law of the GUE, to be used like a frozen `scipy.stats` distribution."""
+
+    def _evaluate(self, x: Floats) -> Floats:
+        # Below −9 the cdf, 3e-27, is lost in rounding; above 70 the sf underflows.
+        values = np.array([x > 0, x <= 0, np.zeros(len(x))])
+        inside = np.flatnonzero((x > -9) & (x < 70))
+        for first in range(0, len(inside), 256):
+            part = inside[first : first + 256]
+            values[:, part] = tracy_widom_values(x[part])
+        return values
+
+    @property
+    def _bulk(self) -> tuple[float, float]:
+        return -2.0, 1.0
+
+
+tracy_widom = _TracyWidom(name="tracy_widom", seed=0)

@@ -1,0 +1,1 @@
+"""The second road: exact solutions."""

@@ -1,0 +1,94 @@
+"""The master equation in rational numbers: the mean exit time and its Laplace transform.
+
+Both follow from the first hop. A configuration that is left at total rate q has the transform
+Σ rate · (transform of the target) / (s + q), and every target comes later in the order.
+"""
+
+import math
+from collections import Counter
+from fractions import Fraction
+from functools import cache
+from typing import TYPE_CHECKING
+
+from flint import fmpq, fmpq_poly
+
+from tasep_core import _limits
+from tasep_core._limits import Limit
+from tasep_core.exact._chain import Emptying
+from tasep_core.model import Tasep, _require_model
+
+if TYPE_CHECKING:
+    import sympy
+
+__all__ = ["laplace_transform", "rational_mean"]
+
+
+def rational_mean(model: Tasep) -> Fraction:
+    """The mean exit time (Eq. 8), exactly. A rate of 0.1 means 1/10."""
+    hops = _hops(model, _limits.RATIONAL_CONFIGURATIONS)
+    means = [fmpq(0)] * len(hops)
+    for source in reversed(range(len(hops) - 1)):
+        later = sum(rate * means[target] for target, rate in hops[source])
+        means[source] = (1 + later) / sum(rate for _, rate in hops[source])
+    return Fraction(int(means[0].p), int(means[0].q))
+
+
+def laplace_transform(model: Tasep) -> "sympy.Expr":
+    """The Laplace transform of the exit time's density (Eqs. 5–7), factored, in `Symbol("s")`."""
+    hops = _hops(model, _limits.TRANSFORM_CONFIGURATIONS)
+    totals = [sum(rate for _, rate in leaving) for leaving in hops]
+    rates = list(dict.fromkeys(totals[:-1]))
+    numbers = {rate: number for number, rate in enumerate(rates)}
+    # A denominator is a product of factors s + q, kept as the count of each. They are all found
+    # first, which is cheap and shows how large the numerators will grow.
+    poles: list[Counter[int]] = [Counter() for _ in hops]
+    hops_left = [0] * len(hops)
+    for source in reversed(range(len(hops) - 1)):
+        for target, _ in hops[source]:
+            poles[source] |= poles[target]
+            hops_left[source] = hops_left[target] + 1
+        poles[source][numbers[totals[source]]] += 1
+        _limits.TRANSFORM_DEGREE.enforce(poles[source].total() - hops_left[source], repr(model))
+
+    factors = [fmpq_poly([rate, 1]) for rate in rates]
+    numerators = [fmpq_poly([1])] * len(hops)
+    for source in reversed(range(len(hops) - 1)):
+        common = poles[source] - Counter([numbers[totals[source]]])
+        numerators[source] = fmpq_poly([])
+        for target, rate in hops[source]:
+            missing = (factors[n] ** power for n, power in (common - poles[target]).items())
+            numerators[source] += numerators[target] * math.prod(missing, start=rate)
+    return _factored(numerators[0], [(factors[n], power) for n, power in poles[0].items()])
+
+
+def _hops(model: Tasep, limit: Limit) -> list[list[tuple[int, fmpq]]]:
+    """For each configuration, the target and the rate of each hop out of it."""
+    _require_model(model)
+    model._require_exit()
+    chain = Emptying(model, limit).chain()
+
+    @cache
+    def rate_of(site: int) -> fmpq:
+        return fmpq(*Fraction(str(model._rate_of(site))).as_integer_ratio())
+
+    hops: list[list[tuple[int, fmpq]]] = [[] for _ in range(chain.size)]
+    for source, target, site in zip(*(column.tolist() for column in chain[1:]), strict=True):
+        hops[source].append((target, rate_of(site)))
+    return hops
+
+
+def _factored(numerator: fmpq_poly, denominator: list[tuple[fmpq_poly, int]]) -> "sympy.Expr":
+    import sympy
+
+    powers = []
+    for factor, power in denominator:
+        while power and numerator % factor == 0:
+            numerator, power = numerator // factor, power - 1
+        powers.append((factor, -power))
+    constant, irreducible = numerator.factor()
+    terms = []
+    for factor, power in irreducible + powers:
+        constant /= fmpq(factor.denom()) ** power
+        coefficients = [int(coefficient) for coefficient in factor.numer().coeffs()[::-1]]
+        terms.append(sympy.Poly(coefficients, sympy.Symbol("s")).as_expr() ** power)
+    return sympy.Mul(sympy.Rational(int(constant.p), int(constant.q)), *terms)

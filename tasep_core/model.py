@@ -1,0 +1,211 @@
+"""What is being asked: a lattice, its rates and its start, validated once."""
+
+import reprlib
+from collections.abc import Iterable, Mapping, Set, Sized
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from tasep_core import _checks, _limits
+
+__all__ = ["Tasep"]
+
+_Rate = float | Fraction
+# Between these, sums of rates and squares of times stay within the range of doubles.
+_SLOWEST, _FASTEST = 1e-100, 1e100
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Tasep:
+    """N particles that hop to the right, with exclusion, on sites 1..L.
+
+    Parameters
+    ----------
+    N, L
+        The numbers of particles and of sites. Particles are numbered 1..N from the front.
+    lattice
+        ``"finite"``: a particle that leaves site L is gone. ``"infinite"``: it travels on and
+        still blocks. ``"ring"``: site 1 follows site L.
+    hop_rate
+        The rate of leaving a site: one number, or L numbers (not on the infinite lattice).
+    exit_rate
+        The paper's β. It replaces the rate of site L. Finite lattice only.
+    entry_rate
+        The paper's α, the rate at which an empty site 1 is filled. Finite lattice only.
+    start
+        The N occupied sites, in any order; by default 1..N. It is stored in increasing order.
+    """
+
+    N: int
+    L: int
+    lattice: str
+    hop_rate: _Rate | tuple[_Rate, ...]
+    exit_rate: _Rate | None
+    entry_rate: _Rate
+    start: tuple[int, ...]
+
+    def __init__(
+        self,
+        N: float,
+        L: float,
+        *,
+        lattice: str = "finite",
+        hop_rate: _Rate | Iterable[_Rate] = 1.0,
+        exit_rate: _Rate | None = None,
+        entry_rate: _Rate = 0.0,
+        start: Iterable[int] | None = None,
+    ) -> None:
+        N, L = _checks.whole("N", N), _checks.whole("L", L, least=1)
+        if N > L:
+            raise ValueError(f"N = {N} particles do not fit on L = {L} sites: N must be at most L")
+        _limits.PARTICLES.enforce(N, f"N = {N}")
+        _limits.SITES.enforce(L, f"L = {L}")
+        vars(self).update(
+            N=N,
+            L=L,
+            lattice=_checks.one_of("lattice", lattice, ["finite", "infinite", "ring"]),
+            hop_rate=_hop_rate(hop_rate, L, lattice),
+            exit_rate=None if exit_rate is None else _rate("exit_rate", exit_rate),
+            entry_rate=_rate("entry_rate", entry_rate),
+            start=tuple(range(1, N + 1)) if start is None else _start(start, N, L),
+        )
+        for name, given in [("exit_rate", exit_rate is not None), ("entry_rate", entry_rate > 0)]:
+            if given and lattice != "finite":
+                raise ValueError(f"{name} needs lattice='finite', not lattice={lattice!r}")
+        if self.entry_rate or self._common_rate is None:
+            _limits.STORED_SITES.enforce(L, f"L = {L}")
+
+    def __repr__(self) -> str:
+        defaults = {"lattice": "finite", "hop_rate": 1, "exit_rate": None, "entry_rate": 0}
+        shown = [name for name, default in defaults.items() if getattr(self, name) != default]
+        shown += [] if self._is_step else ["start"]
+        options = "".join(f", {name}={reprlib.repr(getattr(self, name))}" for name in shown)
+        return f"Tasep(N={self.N}, L={self.L}{options})"
+
+    def _repr_html_(self) -> str:
+        from tasep_core._picture import lattice_html
+
+        return lattice_html(self)
+
+    @property
+    def _is_step(self) -> bool:
+        return self.N == 0 or self.start[-1] == self.N
+
+    @property
+    def _is_recurrent(self) -> bool:
+        """Whether particles keep circulating or arriving, so that the lattice never stays empty."""
+        return self.lattice == "ring" or self.entry_rate > 0
+
+    @cached_property
+    def _common_rate(self) -> float | None:
+        """The rate of leaving a site if it is the same for all of them."""
+        if isinstance(self.hop_rate, tuple):
+            rates = self._site_rates()
+            return float(rates[0]) if (rates == rates[0]).all() else None
+        last = self._rate_of(self.L)
+        return float(last) if self.L == 1 or last == self.hop_rate else None
+
+    @property
+    def _hops_to_exit(self) -> int:
+        """The hops that the exit time depends on.
+
+        On the infinite lattice these go on past site L, until the last particle has room at L+1.
+        """
+        beyond = self.N * (self.N - 1) // 2 if self.lattice == "infinite" else 0
+        return self.N * (self.L + 1) - sum(self.start) + beyond
+
+    def _rate_of(self, site: int) -> _Rate:
+        if site == self.L and self.exit_rate is not None:
+            return self.exit_rate
+        return self.hop_rate[site - 1] if isinstance(self.hop_rate, tuple) else self.hop_rate
+
+    def _site_rates(self) -> _checks.Floats:
+        """The rates of leaving sites 1..L."""
+        rates = np.full(self.L, np.asarray(self.hop_rate, dtype=float))
+        rates[-1] = self._rate_of(self.L)
+        return rates
+
+    def _require_no_trap(self, first_site: int, consequence: str) -> None:
+        if self._common_rate is None:
+            traps = first_site + np.flatnonzero(self._site_rates()[first_site - 1 :] == 0)
+        else:
+            traps = np.array([first_site] if self._common_rate == 0 else [])
+        if traps.size:
+            name = "exit_rate" if traps[0] == self.L and self.exit_rate == 0 else "hop_rate"
+            raise ValueError(
+                f"{name} is 0 at site {traps[0]}, which traps a particle, so {consequence}; "
+                "use a positive rate, or simulate(model, until=...)"
+            )
+
+    def _require_exit(self) -> None:
+        if self._is_recurrent:
+            cause = "lattice='ring'" if self.lattice == "ring" else "entry_rate > 0"
+            raise ValueError(
+                f"a model with {cause} has no exit time; "
+                "use simulate(model, until=...), sample_stationary or stationary_state"
+            )
+        if self.N:
+            self._require_no_trap(self.start[0], "the lattice never empties")
+
+    def _require_stationary(self) -> None:
+        if not self._is_recurrent:
+            raise ValueError(
+                "a stationary state needs lattice='ring' or entry_rate > 0; "
+                "this model empties, so use exit_time_law or density_profile"
+            )
+        _limits.STORED_SITES.enforce(self.L, f"L = {self.L}")
+        if self.N or self.entry_rate:
+            self._require_no_trap(1, "the lattice jams")
+
+
+def _require_model(model: object) -> None:
+    if not isinstance(model, Tasep):
+        raise TypeError(f"model must be a Tasep, such as Tasep(3, 10), not {reprlib.repr(model)}")
+
+
+def _rate(name: str, value: Any) -> _Rate:
+    rate = _checks.non_negative(name, value)
+    if value != 0 and not _SLOWEST <= rate <= _FASTEST:
+        raise ValueError(f"{name} must be 0 or between {_SLOWEST:g} and {_FASTEST:g}, not {rate:g}")
+    return value if isinstance(value, Fraction) else rate
+
+
+def _is_collection(value: Any) -> bool:
+    is_text = isinstance(value, str | bytes)
+    return isinstance(value, Iterable) and not is_text and getattr(value, "ndim", 1) > 0
+
+
+def _take(name: str, values: Any, count: int, meaning: str) -> list[Any]:
+    """Exactly `count` items, without running an endless iterator to its end."""
+    if not isinstance(values, Sized):
+        values = [value for _, value in zip(range(count + 1), values, strict=False)]
+    if len(values) != count:
+        raise ValueError(f"{name} must have {meaning}, but has {len(values)}")
+    return list(values)
+
+
+def _hop_rate(value: Any, L: int, lattice: str) -> _Rate | tuple[_Rate, ...]:
+    if not _is_collection(value) or isinstance(value, Mapping | Set):
+        return _rate("hop_rate", value)
+    if lattice == "infinite":
+        raise ValueError("hop_rate must be one number when lattice='infinite'")
+    _limits.STORED_SITES.enforce(L, f"L = {L}")
+    rates = _take("hop_rate", value, L, f"one rate for each of the L = {L} sites")
+    return tuple(_rate("hop_rate", rate) for rate in rates)
+
+
+def _start(value: Any, N: int, L: int) -> tuple[int, ...]:
+    if not _is_collection(value):
+        raise TypeError(f"start must be a list of N sites, not {reprlib.repr(value)}")
+    given = _take("start", value, N, f"one site for each of the N = {N} particles")
+    sites = sorted(_checks.whole("each site of start", site, least=1) for site in given)
+    if sites and sites[-1] > L:
+        raise ValueError(f"start has site {sites[-1]}, outside the lattice 1..{L}")
+    for site, following in pairwise(sites):
+        if site == following:
+            raise ValueError(f"start has site {site} twice, but a site holds one particle")
+    return tuple(sites)

@@ -1,0 +1,1 @@
+"""The first road: sampling histories."""

@@ -1,0 +1,86 @@
+"""Exit times as last-passage times, for many histories side by side.
+
+Let G(k, x) be the time at which particle k leaves site x. It must have arrived, and the particle
+ahead must have left the next site. Then it waits for an exponential time w:
+
+    G(k, x) = max(G(k, x − 1), G(k − 1, x + 1)) + w(k, x).
+
+Both terms lie on the diagonal x + k or on the one before it, so a sweep over diagonals keeps just
+one time for each particle. The law is exactly that of Gillespie's algorithm.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tasep_core._checks import Floats, Integers
+from tasep_core.model import Tasep
+from tasep_core.simulation._compile import inlined, kernel
+from tasep_core.simulation._logarithm import reduce_argument, reduced_logarithm
+from tasep_core.simulation._streams import (
+    LANES,
+    Words,
+    aligned_zeros,
+    load_stream,
+    new_lanes,
+    uniform,
+)
+
+
+class Workspace(NamedTuple):
+    first_diagonal: Integers  # of each particle, the front one first
+    last_diagonal: Integers
+    mean_wait: Floats  # at each site; the last entry also serves all later sites
+    start_offset: int  # the site of the hindmost particle on diagonal 0, counted from 0
+    passage: Floats  # G, a row of lanes for each particle, after a row of zeros
+    reduced: Floats  # a row of e and a row of s, on their way through the logarithm
+    lanes: Words
+
+
+def prepare(model: Tasep) -> tuple[Workspace, int]:
+    """The workspace and the number of steps, each a diagonal, that `run` needs for a history."""
+    N, rear = model.N, model.start[0]
+    lead = np.arange(N)[::-1] + rear
+    steps = model.L + 1 - rear
+    rates = model._site_rates() if model._common_rate is None else np.array([model._common_rate])
+    workspace = Workspace(
+        first_diagonal=np.array(model.start[::-1]) - lead,
+        last_diagonal=model.L - lead if model.lattice == "finite" else np.full(N, steps),
+        mean_wait=np.divide(1, rates, out=np.zeros_like(rates), where=rates > 0),
+        start_offset=rear - 1,
+        passage=aligned_zeros((N + 1) * LANES, float),
+        reduced=aligned_zeros(2 * LANES, float),
+        lanes=new_lanes(),
+    )
+    return workspace, steps
+
+
+@inlined
+def _hop(rows: Floats, mean_wait: float, width: int, lanes: Words, reduced: Floats) -> None:
+    """Move one particle in every lane; `rows` holds the times of the one ahead, then its own."""
+    # Two short loops run faster than one long one: the processor overlaps more iterations.
+    for lane in range(width):
+        reduced[lane], reduced[LANES + lane] = reduce_argument(uniform(lanes, lane))
+    for lane in range(width):
+        wait = -mean_wait * reduced_logarithm(reduced[lane], reduced[LANES + lane])
+        rows[LANES + lane] = max(rows[lane], rows[LANES + lane]) + wait
+
+
+@kernel
+def run(work: Workspace, starts: Words, begin: int, end: int, exit_times: Floats) -> None:
+    """Sweep diagonals begin..end−1 of each history, and store the last particle's time."""
+    N, passage = len(work.first_diagonal), work.passage
+    for first in range(0, len(starts), LANES):
+        width = min(LANES, len(starts) - first)
+        if begin == 0:
+            passage[:] = 0.0
+            for lane in range(width):
+                load_stream(work.lanes, lane, starts[first + lane])
+        for diagonal in range(begin, end):
+            for k in range(N):
+                if work.first_diagonal[k] <= diagonal <= work.last_diagonal[k]:
+                    site = work.start_offset + diagonal + N - 1 - k
+                    mean_wait = work.mean_wait[min(site, len(work.mean_wait) - 1)]
+                    _hop(passage[k * LANES :], mean_wait, width, work.lanes, work.reduced)
+        for lane in range(width):
+            exit_times[first + lane] = passage[N * LANES + lane]

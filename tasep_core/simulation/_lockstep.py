@@ -1,0 +1,118 @@
+"""Gillespie's algorithm for exit times at equal rates, for many histories in lockstep.
+
+Every history makes the same number of hops, so all can take one event in turn. The draws then
+vectorise, and while one history waits for memory the processor works on the next.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import uint64
+
+from tasep_core._checks import Floats, Integers
+from tasep_core.model import Tasep
+from tasep_core.simulation._compile import inlined, kernel
+from tasep_core.simulation._logarithm import reduce_argument, reduced_logarithm
+from tasep_core.simulation._streams import (
+    LANES,
+    Words,
+    aligned_zeros,
+    load_stream,
+    new_lanes,
+    uniform,
+)
+
+_NOWHERE = -5  # a site that touches no other
+
+
+class Workspace(NamedTuple):
+    start: Integers  # a wall, the particles from the front, and nobody
+    exit_site: int
+    rate: float
+    sites: Integers  # a stretch like `start` for each lane
+    mobile: Words  # for each lane, the places in `sites` of the particles that can hop
+    count: Integers  # how many those are
+    chosen: Words  # the place in `mobile` of each lane's next hop
+    clock: Floats
+    reduced: Floats
+    lanes: Words
+
+
+def prepare(model: Tasep) -> tuple[Workspace, int]:
+    """The workspace and the number of steps, each an event, that `run` needs for a history."""
+    finite = model.lattice == "finite"
+    # On the infinite lattice, hops past this wall could no longer delay the last particle.
+    wall = _NOWHERE if finite else model.L + model.N + 1
+    workspace = Workspace(
+        start=np.array([wall, *model.start[::-1], _NOWHERE]),
+        exit_site=model.L + 1 if finite else _NOWHERE,
+        rate=float(model._rate_of(model.L)),
+        sites=np.zeros((model.N + 2) * LANES, np.int64),
+        mobile=np.zeros((model.N + 2) * LANES, uint64),
+        count=aligned_zeros(LANES, np.int64),
+        chosen=aligned_zeros(LANES, uint64),
+        clock=aligned_zeros(LANES, float),
+        reduced=aligned_zeros(2 * LANES, float),
+        lanes=new_lanes(),
+    )
+    return workspace, model._hops_to_exit
+
+
+@inlined
+def _restart(work: Workspace, lane: int) -> None:
+    start, base, count = work.start, lane * len(work.start), 0
+    for k in range(len(start)):
+        work.sites[base + k] = start[k]
+        if 0 < k < len(start) - 1 and start[k] + 1 != start[k - 1]:
+            work.mobile[base + count] = base + k
+            count += 1
+    work.count[lane], work.clock[lane] = count, 0.0
+
+
+@inlined
+def _draw_events(work: Workspace, width: int) -> None:
+    """Advance each clock by an exponential wait at the total rate, and choose who hops."""
+    lanes, reduced, count = work.lanes, work.reduced, work.count
+    for lane in range(width):
+        reduced[lane], reduced[LANES + lane] = reduce_argument(uniform(lanes, lane))
+    for lane in range(width):
+        work.clock[lane] -= reduced_logarithm(reduced[lane], reduced[LANES + lane]) / count[lane]
+    for lane in range(width):
+        work.chosen[lane] = np.int32(uniform(lanes, lane) * count[lane])
+
+
+@inlined
+def _hop(work: Workspace, lane: int) -> None:
+    """One hop, without branches. Unsigned indices spare numba's test for negative ones."""
+    sites, mobile, one = work.sites, work.mobile, uint64(1)
+    base = uint64(lane * len(work.start))
+    place, top = base + work.chosen[lane], base + uint64(work.count[lane]) - one
+    particle = mobile[place]
+    site = sites[particle] + 1
+    leaves = site == work.exit_site
+    sites[particle] = _NOWHERE if leaves else site
+    # Take the particle off the list, then write it and its follower at the end. Each stays
+    # there only if the end moves past it.
+    mobile[place] = mobile[top]
+    mobile[top] = particle
+    top += uint64((sites[particle - one] != site + 1) & (not leaves))
+    mobile[top] = particle + one
+    top += uint64(sites[particle + one] == site - 2)
+    work.count[lane] = top - base
+
+
+@kernel
+def run(work: Workspace, starts: Words, begin: int, end: int, exit_times: Floats) -> None:
+    """Take events begin..end−1 of each history, and store the time of the last one."""
+    for first in range(0, len(starts), LANES):
+        width = min(LANES, len(starts) - first)
+        if begin == 0:
+            for lane in range(width):
+                load_stream(work.lanes, lane, starts[first + lane])
+                _restart(work, lane)
+        for _ in range(begin, end):
+            _draw_events(work, width)
+            for lane in range(width):
+                _hop(work, lane)
+        for lane in range(width):
+            exit_times[first + lane] = work.clock[lane] / work.rate

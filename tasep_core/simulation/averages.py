@@ -1,0 +1,170 @@
+"""Averages over histories and over time, with their standard errors."""
+
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tasep_core import _checks, _limits
+from tasep_core._checks import Floats
+from tasep_core.model import Tasep, _require_model
+from tasep_core.simulation import _gillespie, _observers
+from tasep_core.simulation._batches import Batches, Stop
+from tasep_core.simulation._gillespie import EVENTS_PER_CALL
+from tasep_core.simulation._streams import Words
+
+__all__ = ["Estimate", "StationarySample", "density_profile", "mean_positions", "sample_stationary"]
+
+
+class Estimate(NamedTuple):
+    """A mean over independent histories, and its standard error (nan for a single history)."""
+
+    mean: Any
+    stderr: Any
+
+
+class StationarySample(NamedTuple):
+    """The density at sites 1..L, and the current in particles per unit time through a bond."""
+
+    density: Estimate
+    current: Estimate
+
+
+def mean_positions(
+    model: Tasep,
+    times: ArrayLike,
+    histories: float,
+    *,
+    rng: Any = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Estimate:
+    """The mean site of each of the N particles, front first, as arrays of shape (times, N).
+
+    A particle that has left the finite lattice counts as being at L+1, and on a ring sites stay
+    within 1..L. The options are those of `sample_exit_times`.
+    """
+    _require_model(model)
+    batches = Batches(histories, workers, executor, progress)
+    moves = _observe(model, times, batches, rng, sites=False)
+    return Estimate(moves.mean + model.start[::-1], moves.stderr)
+
+
+def density_profile(
+    model: Tasep,
+    times: ArrayLike,
+    histories: float,
+    *,
+    rng: Any = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Estimate:
+    """The probability that each site is occupied, as arrays of shape (times, L).
+
+    The options are those of `sample_exit_times`.
+    """
+    _require_model(model)
+    _limits.STORED_SITES.enforce(model.L, f"L = {model.L}")
+    return _observe(model, times, Batches(histories, workers, executor, progress), rng, sites=True)
+
+
+def sample_stationary(
+    model: Tasep,
+    duration: float,
+    *,
+    burn_in: float | None = None,
+    histories: float = 16,
+    rng: Any = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> StationarySample:
+    """Density and current, on a ring or with entry, averaged over the time `duration`.
+
+    Each history first runs unobserved for `burn_in`, by default as long as `duration`. The
+    errors come from the spread between histories, so they cannot reveal too short a burn-in.
+    The options are those of `sample_exit_times`.
+    """
+    _require_model(model)
+    batches = Batches(histories, workers, executor, progress)
+    duration = _checks.non_negative("duration", duration)
+    begin = duration if burn_in is None else _checks.non_negative("burn_in", burn_in)
+    end = begin + duration
+    if not begin < end < np.inf:
+        raise ValueError(f"duration must be positive and not vanish beside burn_in: {duration:g}")
+    model._require_stationary()
+    events = _gillespie.most_events(model, end)
+    batches.require_feasible(events, f"duration = {duration:g} after burn_in = {begin:g}")
+    task = partial(_time_averages, model, begin, end)
+    mean, stderr = _estimate(task, batches, rng, events + model.L + 1000)
+    return StationarySample(
+        Estimate(mean[:-1], stderr[:-1]), Estimate(float(mean[-1]), float(stderr[-1]))
+    )
+
+
+def _estimate(task: Any, batches: Batches, rng: Any, events_each: float) -> Estimate:
+    """Add up a task's sums of values and of their squares."""
+    sums: list[Any] = [0.0, 0.0]
+
+    def collect(_: range, part: tuple[Floats, Floats]) -> None:
+        sums[0] += part[0]
+        sums[1] += part[1]
+
+    batches.run(task, collect, rng, events_each)
+    count = batches.histories
+    mean = sums[0] / count
+    spread = np.maximum(sums[1] / count - mean**2, 0)
+    return Estimate(mean, np.sqrt(spread / (count - 1 if count > 1 else np.nan)))
+
+
+def _observe(model: Tasep, times: ArrayLike, batches: Batches, rng: Any, sites: bool) -> Estimate:
+    asked = np.atleast_1d(_checks.time_array("times", times, allow_inf=True))
+    if asked.ndim != 1:
+        raise ValueError(f"times must be a flat list, not an array of shape {asked.shape}")
+    values = asked.size * (model.L if sites else model.N)
+    _limits.OBSERVED_VALUES.enforce(values, f"times of length {asked.size:,} for {model!r}")
+    distinct, order = np.unique(asked, return_inverse=True)
+    latest = float(distinct.max(initial=0))
+    events = _gillespie.most_events(model, latest, follow_past_exit=not sites)
+    batches.require_feasible(events, f"times up to {latest:g}")
+    task = partial(_snapshots, model, distinct, sites)
+    looks = len(distinct) * (model.L if model.entry_rate else model.N)
+    mean, stderr = _estimate(task, batches, rng, events + looks)
+    return Estimate(mean[order], stderr[order])
+
+
+def _snapshots(
+    model: Tasep, times: Floats, sites: bool, starts: Words, stop: Stop
+) -> tuple[Floats, Floats]:
+    engine = _gillespie.new_engine(model, follow_past_exit=not sites)
+    N, L = (0, model.L) if sites else (model.N, 0)
+    seen = _observers.observe_all(engine, starts, times, stop.check, N, L)
+    return (seen.occupied, seen.occupied) if sites else (seen.moves, seen.squared_moves)
+
+
+def _time_averages(
+    model: Tasep, begin: float, end: float, starts: Words, stop: Stop
+) -> tuple[Floats, Floats]:
+    """Sums over histories of the L densities followed by the current, and of their squares."""
+    L, ring = model.L, model.lattice == "ring"
+    engine, events = _gillespie.new_engine(model), _gillespie.new_events(EVENTS_PER_CALL)
+    total, squares = np.zeros((2, L + 1))
+    for start in starts:
+        _gillespie.restart(engine, start)
+        while _gillespie.advance(engine, begin, EVENTS_PER_CALL, events) == EVENTS_PER_CALL:
+            stop.check()
+        occupied, hops, taken = np.zeros(L + 2), 0, EVENTS_PER_CALL
+        occupied[engine.sites[engine.sites > 0]] = end - begin
+        while taken == EVENTS_PER_CALL:
+            stop.check()
+            taken = _gillespie.advance(engine, end, EVENTS_PER_CALL, events)
+            _observers.credit_time(occupied, events.times[:taken], events.sites[:taken], end, ring)
+            hops += taken
+        averages = np.append(occupied[1:-1], hops / (L if ring else L + 1)) / (end - begin)
+        total += averages
+        squares += averages**2
+    return total, squares

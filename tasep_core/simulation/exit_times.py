@@ -1,0 +1,90 @@
+"""Samples of the exit time."""
+
+from concurrent.futures import Executor
+from functools import partial
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from tasep_core import _checks
+from tasep_core._checks import Floats
+from tasep_core.model import Tasep, _require_model
+from tasep_core.simulation import _gillespie, _last_passage, _lockstep, _observers
+from tasep_core.simulation._batches import Batches, Stop
+from tasep_core.simulation._streams import LANES, Words
+
+__all__ = ["sample_exit_times"]
+
+# A kernel ignores Ctrl-C, so each call returns after about this many hops.
+_HOPS_PER_CALL = 2**23
+
+
+def sample_exit_times(
+    model: Tasep,
+    histories: float,
+    *,
+    method: str = "auto",
+    rng: Any = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Floats:
+    """The exit times of independent histories.
+
+    Parameters
+    ----------
+    method
+        ``"gillespie"`` simulates event by event. ``"last_passage"`` samples the same law
+        faster, and ``"auto"`` picks it.
+    rng
+        Anything that `numpy.random.default_rng` takes. A seed gives the same array for any
+        `workers` or `executor`, and a longer run begins with the shorter one.
+    workers
+        The number of threads; by default, the cores that this process may use. With an
+        `executor`, the number of its workers to keep busy; by default 32.
+    executor
+        Any `concurrent.futures.Executor`, such as Dask's ``client.get_executor()``.
+    progress
+        Whether to show a bar; by default, when the work is long and someone is watching.
+    """
+    _require_model(model)
+    batches = Batches(histories, workers, executor, progress)
+    _checks.one_of("method", method, ["auto", "gillespie", "last_passage"])
+    model._require_exit()
+    hops = model._hops_to_exit
+    batches.require_feasible(hops, repr(model))
+    if model.N == 0 or (method == "gillespie" and model._common_rate is None):
+        task, multiple = partial(_one_by_one, model), 1
+    else:
+        task = partial(_side_by_side, model, method)
+        # Full rows of lanes are fastest, but a few long histories are better shared out.
+        multiple = LANES if batches.histories > LANES else -(-batches.histories // batches.workers)
+    exit_times = np.empty(batches.histories)
+
+    def collect(batch: range, times: Floats) -> None:
+        exit_times[batch.start : batch.stop] = times
+
+    batches.run(task, collect, rng, hops, multiple)
+    return exit_times
+
+
+def _side_by_side(model: Tasep, method: str, starts: Words, stop: Stop) -> Floats:
+    sampler: ModuleType = _lockstep if method == "gillespie" else _last_passage
+    workspace, steps = sampler.prepare(model)
+    row_hops = LANES * (steps if sampler is _lockstep else steps * model.N)
+    # A call takes either many short histories whole, or a piece of one row of long ones.
+    group = LANES * max(1, _HOPS_PER_CALL // row_hops)
+    piece = max(1, steps * _HOPS_PER_CALL // row_hops)
+    exit_times = np.empty(len(starts))
+    for first in range(0, len(starts), group):
+        part = slice(first, first + group)
+        for begin in range(0, steps, piece):
+            stop.check()
+            sampler.run(workspace, starts[part], begin, min(begin + piece, steps), exit_times[part])
+    return exit_times
+
+
+def _one_by_one(model: Tasep, starts: Words, stop: Stop) -> Floats:
+    engine = _gillespie.new_engine(model)
+    return _observers.observe_all(engine, starts, np.array([np.inf]), stop.check).last_event

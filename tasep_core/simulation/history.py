@@ -1,0 +1,142 @@
+"""One history, with every event recorded."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tasep_core import _checks, _limits
+from tasep_core._checks import Floats, Integers
+from tasep_core.model import Tasep, _require_model
+from tasep_core.simulation import _gillespie
+from tasep_core.simulation._gillespie import EVENTS_PER_CALL
+from tasep_core.simulation._streams import root_seed, stream_starts
+
+__all__ = ["History", "simulate"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class History:
+    """The events of one run: at `times[i]`, particle `particles[i]` arrived at `sites[i]`.
+
+    An exit from the finite lattice is an arrival at site L+1. An entry is an arrival at site 1,
+    and entering particles are numbered on from N+1. The record is complete up to time `until`,
+    which is infinite if nothing more can happen.
+    """
+
+    model: Tasep
+    times: Floats
+    particles: Integers
+    sites: Integers
+    until: float
+
+    def __repr__(self) -> str:
+        return f"<History of {self.model!r}: {len(self.times):,} events>"
+
+    @property
+    def exit_time(self) -> float:
+        """When the last particle left sites 1..L; nan if it had not by the end of the run."""
+        model = self.model
+        if model._is_recurrent:
+            model._require_exit()
+        if model.N == 0:
+            return 0.0
+        exits = _last_exit(model, self.particles, self.sites)
+        return float(self.times[exits[0]]) if exits.size else math.nan
+
+    def positions(self, t: ArrayLike) -> Integers:
+        """The site of each particle at time t, front first; one row for each time of an array.
+
+        A particle that has left the finite lattice is at L+1, and one yet to enter is at 0.
+        """
+        times = self._recorded(t)
+        count = max(self.model.N, int(self.particles.max(initial=0)))
+        return self._replay(times, count, lambda sites: sites)
+
+    def occupancy(self, t: ArrayLike) -> NDArray[np.int8]:
+        """1 or 0 for each of the sites 1..L at time t; one row for each time of an array."""
+        L = self.model.L
+        _limits.STORED_SITES.enforce(L, f"L = {L}")
+        stays_empty = self.model.lattice == "infinite" and self.exit_time <= self.until
+        times = self._recorded(t, known_for_ever=stays_empty)
+
+        def occupied(sites: Integers) -> NDArray[np.int8]:
+            row = np.zeros(L + 2, np.int8)
+            row[np.minimum(sites, L + 1)] = 1
+            return row[1:-1]
+
+        return self._replay(times, L, occupied)
+
+    def _recorded(self, t: ArrayLike, known_for_ever: bool = False) -> Floats:
+        times = _checks.time_array("t", t, allow_inf=True)
+        if not known_for_ever and times.max(initial=0) > self.until:
+            raise ValueError(
+                f"t = {times.max():g} is past the end of this history, at {self.until:g}; "
+                "simulate with a later until"
+            )
+        return times
+
+    def _replay(self, times: Floats, width: int, view: Any) -> Any:
+        _limits.OBSERVED_VALUES.enforce(times.size * width, f"t with {times.size:,} times")
+        sites = np.zeros(max(self.model.N, int(self.particles.max(initial=0))), np.int64)
+        sites[: self.model.N] = self.model.start[::-1]
+        rows = np.empty((times.size, width), view(sites).dtype)
+        event_counts = np.searchsorted(self.times, times.ravel(), side="right")
+        done = 0
+        for row in np.argsort(event_counts):
+            due = slice(done, event_counts[row])
+            # Where an index repeats, NumPy keeps the last value: each particle's latest hop.
+            sites[self.particles[due] - 1] = self.sites[due]
+            rows[row], done = view(sites), due.stop
+        return rows.reshape(*times.shape, width)
+
+
+def simulate(model: Tasep, *, until: float | None = None, rng: Any = None) -> History:
+    """Run Gillespie's algorithm up to the time `until`, or by default until the lattice is empty.
+
+    `rng` is anything that `numpy.random.default_rng` takes.
+    """
+    _require_model(model)
+    end = math.inf if until is None else _checks.non_negative("until", until, allow_inf=True)
+    to_exit = end == math.inf
+    if to_exit:
+        model._require_exit()
+    expected = _gillespie.most_events(model, end, follow_past_exit=not to_exit)
+    if to_exit and model.lattice == "infinite":
+        # The front runs on until the last particle is out, within about this many mean waits.
+        expected = (
+            model.N * (model.N**0.5 + (model.L + 1 - min(model.start, default=0)) ** 0.5) ** 2
+        )
+    _limits.RECORDED_EVENTS.enforce(
+        expected, f"{model!r} with until={until}, up to {expected:.2g} events,"
+    )
+
+    engine = _gillespie.new_engine(model)
+    _gillespie.restart(engine, stream_starts(root_seed(rng), range(1))[0])
+    size = min(EVENTS_PER_CALL, int(expected) + 16)
+    # Pages are claimed only as they are written, so room to spare costs no memory.
+    record, length, running = _gillespie.new_events(int(1.1 * expected) + 2 * size), 0, True
+    while running:
+        if length + size > len(record.times):
+            record = _gillespie.Events(*(np.resize(column, 2 * length + size) for column in record))
+        piece = _gillespie.Events(*(column[length:] for column in record))
+        taken = _gillespie.advance(engine, end, size, piece)
+        running = taken == size
+        if to_exit:
+            exits = _last_exit(model, piece.particles[:taken], piece.sites[:taken])
+            if exits.size:
+                taken, end, running = exits[0] + 1, float(piece.times[exits[0]]), False
+        length += taken
+    for column in record:
+        column.flags.writeable = False
+    times, particles, sites = (column[:length] for column in record)
+    return History(
+        model, times, particles, sites, math.inf if _gillespie.has_stopped(engine) else end
+    )
+
+
+def _last_exit(model: Tasep, particles: Integers, sites: Integers) -> Integers:
+    """The index of the event, if there is one, that takes particle N past site L."""
+    return np.flatnonzero((particles == model.N) & (sites == model.L + 1))
