@@ -12,10 +12,8 @@ def lattice_html(model: Tasep) -> str:
     occupied = set(model.start)
 
     def boxes(first: int, last: int) -> str:
-        return "".join(
-            f'<span title="site {site}" style="{_BOX}">{"●" if site in occupied else "&nbsp;"}</span>'
-            for site in range(first, last + 1)
-        )
+        marks = {site: "●" if site in occupied else "&nbsp;" for site in range(first, last + 1)}
+        return "".join(f'<span title="site {x}" style="{_BOX}">{marks[x]}</span>' for x in marks)
 
     if model.L <= _MOST_SITES:
         row = boxes(1, model.L)

@@ -1,7 +1,7 @@
 """Poisson and Gamma probabilities that keep their digits at arguments of 10⁹ and beyond."""
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from tasep_core._checks import Floats
@@ -24,7 +24,7 @@ def poisson(k: ArrayLike, mean: ArrayLike) -> Floats:
     return np.exp(log_poisson(k, mean))
 
 
-def in_left_tail(K: Floats, t: Floats) -> Floats:
+def in_left_tail(K: Floats, t: Floats) -> NDArray[np.bool_]:
     return t < K - np.minimum(2 * np.sqrt(K), K / 2)
 
 

@@ -19,7 +19,7 @@ class Chain(NamedTuple):
     size: int
     sources: NDArray[np.int32]
     targets: NDArray[np.int32]
-    sites: Integers  # 0 for an entry
+    sites: NDArray[np.signedinteger]  # 0 for an entry
 
 
 class Emptying:

@@ -92,7 +92,7 @@ def _master_equation(model: Tasep) -> StationaryState:
     weights /= weights.sum()
     sites = np.array([site - 1 for state in states for site in state])
     density = np.bincount(sites, np.repeat(weights, [len(state) for state in states]), model.L)
-    return StationaryState(density, float(weights @ leaving / period))
+    return StationaryState(density.astype(float), float(weights @ leaving / period))
 
 
 def _invariant_vector(P: Floats) -> Floats:

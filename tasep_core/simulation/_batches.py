@@ -65,7 +65,7 @@ class Batches:
         _limits.WORKERS.enforce(self.workers, f"workers = {self.workers:,}")
         if progress is not None and not isinstance(progress, bool | np.bool_):
             raise TypeError(f"progress must be True, False or None, not {progress!r}")
-        self.executor, self.progress = executor, progress
+        self.executor, self.progress = executor, None if progress is None else bool(progress)
 
     def require_feasible(self, events_each: float, cause: str) -> None:
         total = self.histories * events_each

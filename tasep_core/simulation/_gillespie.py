@@ -33,7 +33,7 @@ class Engine(NamedTuple):
     sites: Integers  # of each slot
     labels: Integers  # the particle in each slot, from 1
     mobile: Integers  # at equal rates: the slots that can hop
-    count: Integers  # one entry: how many those are
+    counted: Integers  # one entry: how many those are
     tree: Floats  # at unequal rates: node i sums nodes 2i and 2i+1, and the leaves are the slots
     clock: Floats  # the times of the last event and of the next
     lanes: Words
@@ -69,7 +69,7 @@ def new_engine(model: Tasep, *, follow_past_exit: bool = True) -> Engine:
         sites=np.zeros(slots, np.int64),
         labels=np.zeros(slots, np.int64),
         mobile=np.zeros(slots, np.int64),
-        count=np.zeros(1, np.int64),
+        counted=np.zeros(1, np.int64),
         tree=np.zeros(2 * slots if len(rates) > 1 else 0),
         clock=np.zeros(2),
         lanes=new_lanes(),
@@ -132,8 +132,8 @@ def _enlist(engine: Engine, slot: int) -> None:
     if len(engine.tree):
         _set_rate(engine, slot, engine.rates[engine.sites[slot]])
     else:
-        engine.mobile[engine.count[0]] = slot
-        engine.count[0] += 1
+        engine.mobile[engine.counted[0]] = slot
+        engine.counted[0] += 1
 
 
 @inlined
@@ -150,16 +150,16 @@ def _choose(engine: Engine) -> int:
         slot = node - len(engine.sites)
         _set_rate(engine, slot, 0.0)
     else:
-        place = int(draw * engine.count[0])
+        place = int(draw * engine.counted[0])
         slot = engine.mobile[place]
-        engine.count[0] -= 1
-        engine.mobile[place] = engine.mobile[engine.count[0]]
+        engine.counted[0] -= 1
+        engine.mobile[place] = engine.mobile[engine.counted[0]]
     return slot
 
 
 @inlined
 def _schedule(engine: Engine, now: float) -> None:
-    total = engine.tree[1] if len(engine.tree) else engine.count[0] * engine.rates[0]
+    total = engine.tree[1] if len(engine.tree) else engine.counted[0] * engine.rates[0]
     engine.clock[LAST] = now
     engine.clock[NEXT] = now + exponential(engine.lanes, 0) / total if total else np.inf
 
@@ -182,7 +182,7 @@ def _hop(engine: Engine, slot: int) -> int:
 @kernel
 def restart(engine: Engine, stream_start: Words) -> None:
     load_stream(engine.lanes, 0, stream_start)
-    engine.count[0] = 0
+    engine.counted[0] = 0
     engine.tree[:] = 0.0
     engine.sites[:] = GONE
     for slot in range(len(engine.start)):

@@ -16,14 +16,14 @@ import numpy as np
 from tasep_core._checks import Floats, Integers
 from tasep_core.model import Tasep
 from tasep_core.simulation._compile import inlined, kernel
-from tasep_core.simulation._logarithm import reduce_argument, reduced_logarithm
+from tasep_core.simulation._logarithm import reduced_logarithm
 from tasep_core.simulation._streams import (
     LANES,
     Words,
     aligned_zeros,
+    draw_reduced,
     load_stream,
     new_lanes,
-    uniform,
 )
 
 
@@ -33,7 +33,7 @@ class Workspace(NamedTuple):
     mean_wait: Floats  # at each site; the last entry also serves all later sites
     start_offset: int  # the site of the hindmost particle on diagonal 0, counted from 0
     passage: Floats  # G, a row of lanes for each particle, after a row of zeros
-    reduced: Floats  # a row of e and a row of s, on their way through the logarithm
+    reduced: Floats
     lanes: Words
 
 
@@ -58,9 +58,7 @@ def prepare(model: Tasep) -> tuple[Workspace, int]:
 @inlined
 def _hop(rows: Floats, mean_wait: float, width: int, lanes: Words, reduced: Floats) -> None:
     """Move one particle in every lane; `rows` holds the times of the one ahead, then its own."""
-    # Two short loops run faster than one long one: the processor overlaps more iterations.
-    for lane in range(width):
-        reduced[lane], reduced[LANES + lane] = reduce_argument(uniform(lanes, lane))
+    draw_reduced(lanes, width, reduced)
     for lane in range(width):
         wait = -mean_wait * reduced_logarithm(reduced[lane], reduced[LANES + lane])
         rows[LANES + lane] = max(rows[lane], rows[LANES + lane]) + wait
@@ -81,6 +79,10 @@ def run(work: Workspace, starts: Words, begin: int, end: int, exit_times: Floats
                 if work.first_diagonal[k] <= diagonal <= work.last_diagonal[k]:
                     site = work.start_offset + diagonal + N - 1 - k
                     mean_wait = work.mean_wait[min(site, len(work.mean_wait) - 1)]
-                    _hop(passage[k * LANES :], mean_wait, width, work.lanes, work.reduced)
+                    rows = passage[k * LANES :]
+                    if width == LANES:  # With a constant width, the loops are unrolled.
+                        _hop(rows, mean_wait, LANES, work.lanes, work.reduced)
+                    else:
+                        _hop(rows, mean_wait, width, work.lanes, work.reduced)
         for lane in range(width):
             exit_times[first + lane] = passage[N * LANES + lane]

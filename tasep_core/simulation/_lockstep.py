@@ -8,20 +8,23 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy import uint64
+from numpy.typing import NDArray
 
 from tasep_core._checks import Floats, Integers
 from tasep_core.model import Tasep
 from tasep_core.simulation._compile import inlined, kernel
-from tasep_core.simulation._logarithm import reduce_argument, reduced_logarithm
+from tasep_core.simulation._logarithm import reduced_logarithm
 from tasep_core.simulation._streams import (
     LANES,
     Words,
     aligned_zeros,
+    draw_reduced,
     load_stream,
     new_lanes,
     uniform,
 )
 
+_WIDTH = 32  # lanes in use: enough to hide latency, and few enough to stay in the cache
 _NOWHERE = -5  # a site that touches no other
 
 
@@ -29,9 +32,9 @@ class Workspace(NamedTuple):
     start: Integers  # a wall, the particles from the front, and nobody
     exit_site: int
     rate: float
-    sites: Integers  # a stretch like `start` for each lane
-    mobile: Words  # for each lane, the places in `sites` of the particles that can hop
-    count: Integers  # how many those are
+    sites: NDArray[np.signedinteger]  # a stretch like `start` for each lane
+    mobile: NDArray[np.uint32]  # for each lane, the places in `sites` of the particles that can hop
+    counts: Integers  # how many those are
     chosen: Words  # the place in `mobile` of each lane's next hop
     clock: Floats
     reduced: Floats
@@ -47,9 +50,9 @@ def prepare(model: Tasep) -> tuple[Workspace, int]:
         start=np.array([wall, *model.start[::-1], _NOWHERE]),
         exit_site=model.L + 1 if finite else _NOWHERE,
         rate=float(model._rate_of(model.L)),
-        sites=np.zeros((model.N + 2) * LANES, np.int64),
-        mobile=np.zeros((model.N + 2) * LANES, uint64),
-        count=aligned_zeros(LANES, np.int64),
+        sites=np.zeros((model.N + 2) * _WIDTH, np.int32 if model.L < 2**30 else np.int64),
+        mobile=np.zeros((model.N + 2) * _WIDTH, np.uint32),
+        counts=aligned_zeros(LANES, np.int64),
         chosen=aligned_zeros(LANES, uint64),
         clock=aligned_zeros(LANES, float),
         reduced=aligned_zeros(2 * LANES, float),
@@ -66,15 +69,14 @@ def _restart(work: Workspace, lane: int) -> None:
         if 0 < k < len(start) - 1 and start[k] + 1 != start[k - 1]:
             work.mobile[base + count] = base + k
             count += 1
-    work.count[lane], work.clock[lane] = count, 0.0
+    work.counts[lane], work.clock[lane] = count, 0.0
 
 
 @inlined
 def _draw_events(work: Workspace, width: int) -> None:
     """Advance each clock by an exponential wait at the total rate, and choose who hops."""
-    lanes, reduced, count = work.lanes, work.reduced, work.count
-    for lane in range(width):
-        reduced[lane], reduced[LANES + lane] = reduce_argument(uniform(lanes, lane))
+    lanes, reduced, count = work.lanes, work.reduced, work.counts
+    draw_reduced(lanes, width, reduced)
     for lane in range(width):
         work.clock[lane] -= reduced_logarithm(reduced[lane], reduced[LANES + lane]) / count[lane]
     for lane in range(width):
@@ -86,8 +88,8 @@ def _hop(work: Workspace, lane: int) -> None:
     """One hop, without branches. Unsigned indices spare numba's test for negative ones."""
     sites, mobile, one = work.sites, work.mobile, uint64(1)
     base = uint64(lane * len(work.start))
-    place, top = base + work.chosen[lane], base + uint64(work.count[lane]) - one
-    particle = mobile[place]
+    place, top = base + work.chosen[lane], base + uint64(work.counts[lane]) - one
+    particle = uint64(mobile[place])
     site = sites[particle] + 1
     leaves = site == work.exit_site
     sites[particle] = _NOWHERE if leaves else site
@@ -98,14 +100,14 @@ def _hop(work: Workspace, lane: int) -> None:
     top += uint64((sites[particle - one] != site + 1) & (not leaves))
     mobile[top] = particle + one
     top += uint64(sites[particle + one] == site - 2)
-    work.count[lane] = top - base
+    work.counts[lane] = top - base
 
 
 @kernel
 def run(work: Workspace, starts: Words, begin: int, end: int, exit_times: Floats) -> None:
     """Take events begin..end−1 of each history, and store the time of the last one."""
-    for first in range(0, len(starts), LANES):
-        width = min(LANES, len(starts) - first)
+    for first in range(0, len(starts), _WIDTH):
+        width = min(_WIDTH, len(starts) - first)
         if begin == 0:
             for lane in range(width):
                 load_stream(work.lanes, lane, starts[first + lane])

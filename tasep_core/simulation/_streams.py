@@ -14,7 +14,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from tasep_core import _checks
 from tasep_core.simulation._compile import inlined
-from tasep_core.simulation._logarithm import ONE, logarithm
+from tasep_core.simulation._logarithm import ONE, logarithm, reduce_argument
 
 Words = NDArray[np.uint64]
 
@@ -81,3 +81,13 @@ def uniform(lanes: Words, lane: int) -> float:
 @inlined
 def exponential(lanes: Words, lane: int) -> float:
     return -logarithm(uniform(lanes, lane))
+
+
+@inlined
+def draw_reduced(lanes: Words, width: int, reduced: NDArray[np.float64]) -> None:
+    """A uniform draw in each lane, halfway through the logarithm: a row of e and a row of s."""
+    # Short loops run faster than one long one: the processor overlaps more iterations.
+    for lane in range(width):
+        reduced[lane] = uniform(lanes, lane)
+    for lane in range(width):
+        reduced[lane], reduced[LANES + lane] = reduce_argument(reduced[lane])

@@ -106,9 +106,8 @@ def simulate(model: Tasep, *, until: float | None = None, rng: Any = None) -> Hi
     expected = _gillespie.most_events(model, end, follow_past_exit=not to_exit)
     if to_exit and model.lattice == "infinite":
         # The front runs on until the last particle is out, within about this many mean waits.
-        expected = (
-            model.N * (model.N**0.5 + (model.L + 1 - min(model.start, default=0)) ** 0.5) ** 2
-        )
+        distance = model.L + 1 - min(model.start, default=0)
+        expected = model.N * (model.N**0.5 + distance**0.5) ** 2
     _limits.RECORDED_EVENTS.enforce(
         expected, f"{model!r} with until={until}, up to {expected:.2g} events,"
     )
@@ -117,10 +116,11 @@ def simulate(model: Tasep, *, until: float | None = None, rng: Any = None) -> Hi
     _gillespie.restart(engine, stream_starts(root_seed(rng), range(1))[0])
     size = min(EVENTS_PER_CALL, int(expected) + 16)
     # Pages are claimed only as they are written, so room to spare costs no memory.
-    record, length, running = _gillespie.new_events(int(1.1 * expected) + 2 * size), 0, True
+    record: tuple[Any, ...] = _gillespie.new_events(int(1.1 * expected) + 2 * size)
+    length, running = 0, True
     while running:
-        if length + size > len(record.times):
-            record = _gillespie.Events(*(np.resize(column, 2 * length + size) for column in record))
+        if length + size > len(record[0]):
+            record = tuple(np.resize(column, 2 * length + size) for column in record)
         piece = _gillespie.Events(*(column[length:] for column in record))
         taken = _gillespie.advance(engine, end, size, piece)
         running = taken == size
