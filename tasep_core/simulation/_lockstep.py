@@ -24,7 +24,7 @@ from tasep_core.simulation._streams import (
     uniform,
 )
 
-_WIDTH = 32  # lanes in use: enough to hide latency, and few enough to stay in the cache
+WIDTH = 32  # lanes in use: enough to hide latency, and few enough to stay in the cache
 _NOWHERE = -5  # a site that touches no other
 
 
@@ -50,8 +50,8 @@ def prepare(model: Tasep) -> tuple[Workspace, int]:
         start=np.array([wall, *model.start[::-1], _NOWHERE]),
         exit_site=model.L + 1 if finite else _NOWHERE,
         rate=float(model._rate_of(model.L)),
-        sites=np.zeros((model.N + 2) * _WIDTH, np.int32 if model.L < 2**30 else np.int64),
-        mobile=np.zeros((model.N + 2) * _WIDTH, np.uint32),
+        sites=np.zeros((model.N + 2) * WIDTH, np.int32 if model.L < 2**30 else np.int64),
+        mobile=np.zeros((model.N + 2) * WIDTH, np.uint32),
         counts=aligned_zeros(LANES, np.int64),
         chosen=aligned_zeros(LANES, uint64),
         clock=aligned_zeros(LANES, float),
@@ -105,9 +105,12 @@ def _hop(work: Workspace, lane: int) -> None:
 
 @kernel
 def run(work: Workspace, starts: Words, begin: int, end: int, exit_times: Floats) -> None:
-    """Take events begin..end−1 of each history, and store the time of the last one."""
-    for first in range(0, len(starts), _WIDTH):
-        width = min(_WIDTH, len(starts) - first)
+    """Take events begin..end−1 of each history, and store the time of the last one.
+
+    The workspace holds one row of histories, so with `begin` > 0 there may be only that row.
+    """
+    for first in range(0, len(starts), WIDTH):
+        width = min(WIDTH, len(starts) - first)
         if begin == 0:
             for lane in range(width):
                 load_stream(work.lanes, lane, starts[first + lane])

@@ -72,9 +72,10 @@ def sample_exit_times(
 def _side_by_side(model: Tasep, method: str, starts: Words, stop: Stop) -> Floats:
     sampler: ModuleType = _lockstep if method == "gillespie" else _last_passage
     workspace, steps = sampler.prepare(model)
-    row_hops = LANES * (steps if sampler is _lockstep else steps * model.N)
+    width, hops = (_lockstep.WIDTH, steps) if sampler is _lockstep else (LANES, steps * model.N)
+    row_hops = width * hops
     # A call takes either many short histories whole, or a piece of one row of long ones.
-    group = LANES * max(1, _HOPS_PER_CALL // row_hops)
+    group = width * max(1, _HOPS_PER_CALL // row_hops)
     piece = max(1, steps * _HOPS_PER_CALL // row_hops)
     exit_times = np.empty(len(starts))
     for first in range(0, len(starts), group):
