@@ -22,6 +22,7 @@ from tasep_core.simulation._streams import Words, exponential, load_stream, new_
 EVENTS_PER_CALL = 2**18
 
 GONE = -5  # the site of an empty slot; it touches no other
+_NEVER = -1  # a site that no slot ever holds
 LAST, NEXT = 0, 1
 
 
@@ -29,7 +30,7 @@ class Engine(NamedTuple):
     start: Integers  # front first
     rates: Floats  # of leaving sites 0..L, or the one rate that they share
     exit_site: int
-    ring_length: int  # GONE unless the lattice is a ring
+    ring_length: int  # _NEVER unless the lattice is a ring
     sites: Integers  # of each slot
     labels: Integers  # the particle in each slot, from 1
     mobile: Integers  # at equal rates: the slots that can hop
@@ -59,13 +60,13 @@ def new_engine(model: Tasep, *, follow_past_exit: bool = True) -> Engine:
     if model.lattice == "finite":
         exit_site = model.L + 1
     else:
-        exit_site = GONE if follow_past_exit or model.lattice == "ring" else model.L + model.N + 1
+        exit_site = _NEVER if follow_past_exit or model.lattice == "ring" else model.L + model.N + 1
     slots = model.L + 1 if entry else max(model.N, 1)
     return Engine(
         start=np.array(model.start[::-1] + ((0,) if entry else ()), np.int64),
         rates=rates,
         exit_site=exit_site,
-        ring_length=model.L if model.lattice == "ring" else GONE,
+        ring_length=model.L if model.lattice == "ring" else _NEVER,
         sites=np.zeros(slots, np.int64),
         labels=np.zeros(slots, np.int64),
         mobile=np.zeros(slots, np.int64),
