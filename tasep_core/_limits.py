@@ -67,3 +67,5 @@ INDEPENDENT_PARTICLES = Limit(
     10**5, "independent particles on different sites", "use beta_independent"
 )
 ANIMATION_FRAMES = Limit(2000, "frames in an animation", _FEWER)
+DRAWN_SITES = Limit(10**5, "sites in a picture", "plot a density_profile")
+PARAMETER_BYTES = Limit(10**5, "bytes in a parameter file", "is it the right file?")

@@ -11,15 +11,13 @@ from scipy import special
 
 from tasep_core import _checks, _limits
 from tasep_core._checks import Floats, scalar_or_array, whole_array
-from tasep_core._distribution import Distribution
-from tasep_core.asymptotics._fredholm import gauss_rule, gue_cdf, tracy_widom_values
+from tasep_core.asymptotics._fredholm import gauss_rule, gue_cdf
 
 __all__ = [
     "beta_exact",
     "beta_independent",
     "beta_johansson",
     "independent_mean_exit_time",
-    "tracy_widom",
 ]
 
 
@@ -93,23 +91,3 @@ def _independent_mean(N: float, L: float, step: bool) -> float:
     decay = 45 + math.log(N)
     begin, end = max(L - 9 * math.sqrt(L), 0), L + math.sqrt(2 * L * decay) + decay
     return _mean(cdf, begin, end, panels=8)
-
-
-class _TracyWidom(Distribution):
-    """The Tracy–Widom law of the GUE, to be used like a frozen `scipy.stats` distribution."""
-
-    def _evaluate(self, x: Floats) -> Floats:
-        # Below −9 the cdf, 3e-27, is lost in rounding; above 70 the sf underflows.
-        values = np.array([x > 0, x <= 0, np.zeros(len(x))])
-        inside = np.flatnonzero((x > -9) & (x < 70))
-        for first in range(0, len(inside), 256):
-            part = inside[first : first + 256]
-            values[:, part] = tracy_widom_values(x[part])
-        return values
-
-    @property
-    def _bulk(self) -> tuple[float, float]:
-        return -2.0, 1.0
-
-
-tracy_widom = _TracyWidom(name="tracy_widom", seed=0)

@@ -1,0 +1,131 @@
+# ---
+# jupyter:
+#   quick: {N_max: 8, histories: 200}
+# ---
+
+# %% [markdown]
+# # Figure 4, exactly
+#
+# In [Figure 4](../paper/fig4_beta.ipynb) the simulated points drift away from the recursion. Two
+# things could be to blame: the recursion is an approximation, and the lattices are finite. With
+# the [exact law](exact_law.ipynb) we can tell them apart.
+
+# %% tags=["parameters"]
+N_max = 50  # N runs from 1 to this
+lengths = [300, 600, 1000]  # the values of L
+histories = 1000  # for each simulated point
+seed = 1
+output_dir = "draft-figures"
+
+# %%
+from itertools import cycle
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+from tasep_core import Tasep, beta_exact, beta_recursion, exit_time_law, sample_exit_times
+from tasep_core.display import Outputs, use_style
+from tasep_core.reproduce import integer_list, integers
+
+N_max, histories, seed = integers(N_max=N_max, histories=histories, seed=seed)
+lengths = integer_list("lengths", lengths)
+use_style()
+
+
+# %% [markdown]
+# ## An exact value under every point
+#
+# $\beta_N(L) = (T_N(L) - L)/\sqrt L$, once from the Pfaffian and once from simulation.
+
+
+# %%
+def point(N, L):
+    model = Tasep(N, L)
+    exact = (exit_time_law(model).mean() - L) / np.sqrt(L)
+    simulated = (pd.Series(sample_exit_times(model, histories, rng=[seed, N, L])) - L) / np.sqrt(L)
+    return N, L, round(exact, 10) + 0.0, simulated.mean(), simulated.sem()
+
+
+points = [point(N, L) for L in lengths for N in range(1, min(N_max, L) + 1)]
+table = pd.DataFrame(points, columns=["N", "L", "beta", "beta_simulated", "stderr"])
+
+# %% [markdown]
+# If both are right, they differ by one standard error in the root mean square.
+
+# %%
+z = (table.beta_simulated - table.beta) / table.stderr
+print(
+    f"{len(z)} points: root mean square {np.sqrt((z**2).mean()):.2f}, largest {z.abs().max():.2f}"
+)
+
+# %% [markdown]
+# ## The true limit
+#
+# As $L \to \infty$, each particle's progress becomes a Brownian motion, and $(T - L)/\sqrt L$ tends
+# to the largest eigenvalue of an $N \times N$ matrix from the Gaussian unitary ensemble (Glynn and
+# Whitt; Baryshnikov). Its mean is the number that the recursion approximates. For three particles
+# it is $27/(8\sqrt\pi)$:
+
+# %%
+print(
+    f"{beta_exact(3):.10f} = {27 / (8 * np.sqrt(np.pi)):.10f}; the recursion gives {beta_recursion(3):.10f}"
+)
+
+# %%
+table["beta_limit"], table["beta_recursion"] = beta_exact(table.N), beta_recursion(table.N)
+beta = table.pivot_table("beta", "N", "L")
+beta[np.inf] = beta_exact(beta.index)
+error = 100 * (beta.loc[2:].rdiv(beta_recursion(beta.index[1:]), axis=0) - 1)
+
+# %% [markdown]
+# The recursion's relative error, in percent:
+
+# %%
+error[error.index.isin([2, 3, 5, 8, 9, 10, 11, 20, N_max])].round(2) + 0.0
+
+# %%
+figure, (top, bottom) = plt.subplots(2, figsize=(6.4, 6.8), sharex=True, height_ratios=[3, 2])
+for (L, rows), colour, marker in zip(
+    table.groupby("L"), cycle(["C1", "C2", "C0", "C4"]), cycle("^so")
+):
+    top.errorbar(
+        rows.N,
+        rows.beta_simulated,
+        rows.stderr,
+        fmt=marker,
+        color=colour,
+        markersize=2.5,
+        label=f"$L$ = {L}: simulated, on the exact curve",
+    )
+    top.plot(rows.N, rows.beta, color=colour, linewidth=0.8)
+    bottom.plot(error[L], marker=marker, markersize=2.5, color=colour, linewidth=0.8)
+top.plot(beta[np.inf], "--", color="C3", label=r"$L \to \infty$, exact")
+top.plot(beta.index, beta_recursion(beta.index), "k", label="the recursion, Eq. 26")
+top.set(ylabel=r"$\beta_N = (T_N - L)\,/\,\sqrt{L}$")
+top.legend(loc="lower right")
+bottom.plot(error[np.inf], "--", color="C3")
+bottom.axhline(0, color="k")
+bottom.set(xlabel="number of particles $N$", ylabel="error of the recursion (%)")
+plt.show()
+
+# %% [markdown]
+# ## What it shows
+
+# %%
+limit, longest = error[np.inf], error[max(lengths)]
+print(
+    f"As L → ∞, the recursion is too high by at most {limit.max():.2f}%, at N = {limit.idxmax()}."
+)
+if (too_low := longest.index[longest < 0]).size:
+    print(f"At L = {max(lengths)}, it is too low from N = {too_low[0]} on.")
+
+# %% [markdown]
+# The two errors have opposite signs. The recursion lies a little *above* the limit that it aims
+# at, and a finite lattice lifts the true value too, by roughly $N/\sqrt L$. For a few particles the
+# two nearly cancel. For many, the finite lattice wins, and that is the drift in Figure 4.
+
+# %%
+outputs = Outputs(output_dir, "exact_beta")
+outputs.figure(figure)
+outputs.table(table)

@@ -1,0 +1,122 @@
+# ---
+# jupyter:
+#   quick: {histories: 1000}
+# ---
+
+# %% [markdown]
+# # Particles without exclusion
+#
+# Is the $\sqrt L$ delay caused by exclusion? Section VII points out that it is not, or not wholly.
+# Let the particles pass through each other, and the lattice is still empty only when the *slowest*
+# has left. How much of the delay remains?
+
+# %% tags=["parameters"]
+L = 1000  # sites
+particles = [1, 2, 3, 5, 10, 20, 50, 100, 200]  # the values of N
+histories = 10_000
+seed = 1
+output_dir = "draft-figures"
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+from tasep_core import beta_exact, beta_independent
+from tasep_core.asymptotics.limits import independent_mean_exit_time
+from tasep_core.display import Outputs, use_style
+from tasep_core.reproduce import integer_list, integers
+
+L, histories, seed = integers(L=L, histories=histories, seed=seed)
+particles = [N for N in integer_list("particles", particles) if N <= L]
+rng = np.random.default_rng(seed)
+use_style()
+
+
+# %% [markdown]
+# ## Simulated and exact
+#
+# A free particle that has $m$ hops to make takes a Gamma($m$) time, so a history is just $N$ draws.
+# The exact distribution function of their maximum is the product of theirs. The paper considers
+# two starts: on sites $1, \dots, N$, and all on site 1.
+
+
+# %%
+def point(start, N):
+    hops = L - np.arange(N) if start == "step" else np.full(N, L)
+    beta = (pd.Series(rng.gamma(hops, size=(histories, N)).max(axis=1)) - L) / np.sqrt(L)
+    exact = (independent_mean_exit_time(N, L, start=start) - L) / np.sqrt(L)
+    return start, N, round(exact, 10) + 0.0, beta.mean(), beta.sem()
+
+
+points = [point(start, N) for start in ["first_site", "step"] for N in particles]
+table = pd.DataFrame(points, columns=["start", "N", "beta", "beta_simulated", "stderr"])
+table.pivot_table(index="N", columns="start").round(3)
+
+# %% [markdown]
+# ## On a long lattice
+#
+# Each exit time becomes Gaussian, with mean $L$ and variance $L$, and the start no longer matters.
+# So $\beta_N$ is the mean of the largest of $N$ standard normals. For two particles that is
+# $1/\sqrt\pi$, half of the value with exclusion.
+
+# %%
+print(f"without exclusion {beta_independent(2):.10f}, 1/√π = {np.pi**-0.5:.10f}")
+print(f"with exclusion    {beta_exact(2):.10f}")
+
+# %% [markdown]
+# For large $N$, the paper's preliminary results suggest growth like $\ln N$. The largest of $N$
+# Gaussians sits where $N e^{-x^2/2} \approx 1$, which is $x = \sqrt{2\ln N}$. One of these two
+# ratios must level off:
+
+# %%
+many = 10.0 ** np.array([1, 2, 4, 8, 16, 32, 64])
+ratios = {
+    "β / ln N": beta_independent(many) / np.log(many),
+    "β / √(2 ln N)": beta_independent(many) / np.sqrt(2 * np.log(many)),
+}
+pd.DataFrame(ratios, index=[f"N = {N:.0e}" for N in many]).round(3)
+
+# %%
+figure, (finite, growth) = plt.subplots(1, 2, figsize=(9, 3.8))
+for start, label, colour, marker in [
+    ("first_site", "all on site 1", "C0", "o"),
+    ("step", r"on sites $1 \dots N$", "C1", "s"),
+]:
+    rows = table[table.start == start]
+    finite.plot(rows.N, rows.beta, color=colour, linewidth=0.8)
+    finite.errorbar(rows.N, rows.beta_simulated, rows.stderr, fmt=marker, color=colour, label=label)
+finite.plot(particles, beta_independent(particles), "k--", label=r"$L \to \infty$")
+finite.set(
+    title=f"(a) $L$ = {L}: exact (lines) and simulated",
+    xscale="log",
+    xlabel="$N$",
+    ylabel=r"$\beta_N$",
+)
+
+N = np.unique(np.geomspace(2, 10**6, 60).round())
+growth.plot(N[N <= 50], beta_exact(N[N <= 50]), color="C2", label="with exclusion")
+growth.plot(N, np.log(N), ":", color="0.4", label=r"$\ln N$")
+growth.plot(N, np.sqrt(2 * np.log(N)), "-.", color="C3", label=r"$\sqrt{2 \ln N}$")
+growth.plot(N, beta_independent(N), "k--", label="without exclusion")
+growth.set(
+    title=r"(b) $L \to \infty$", xscale="log", xlabel="$N$", ylabel=r"$\beta_N$", ylim=(0, 13)
+)
+finite.legend()
+figure.legend(*growth.get_legend_handles_labels(), loc="outside right center")
+plt.show()
+
+# %% [markdown]
+# ## What it shows
+#
+# Waiting for the slowest gives a $\sqrt L$ delay by itself, but its coefficient hardly grows with
+# $N$: as $\sqrt{2\ln N}$, against $2\sqrt N$ with exclusion. From the step start on a finite lattice
+# it even levels off, since a particle with a head start of several $\sqrt L$ is almost never last.
+#
+# The Gaussian limit needs $\ln N \ll L$. In the opposite case the exponential tail of a single
+# wait takes over, and the exit time does grow like $\ln N$, though with no factor $\sqrt L$.
+
+# %%
+outputs = Outputs(output_dir, "without_exclusion")
+outputs.figure(figure)
+outputs.table(table.assign(L=L, beta_limit=beta_independent(table.N)))

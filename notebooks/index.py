@@ -1,0 +1,61 @@
+# %% [markdown]
+# # TASEP exit times
+#
+# $N$ particles start on the first sites of a lattice of $L$ sites. They hop to the right at random
+# times, never onto each other, and leave at the far end. **How long until the lattice is empty?**
+#
+# J. Dorignac, F. Geniet and E. Pitard answer in [*TASEP Exit
+# Times*](https://arxiv.org/abs/2310.08477): on average, $T \simeq L + \beta_N\sqrt L$. These
+# notebooks are an independent companion to their paper. Here is that answer, by three roads:
+
+# %%
+from tasep_core import Tasep, beta_recursion, exit_time_law, sample_exit_times
+
+model = Tasep(N=5, L=1000)
+model
+
+# %%
+T = sample_exit_times(model, 100_000, rng=1)
+print(f"simulated:   {T.mean():.2f} ± {T.std() / len(T) ** 0.5:.2f}")
+print(f"exact:       {exit_time_law(model).mean():.2f}")
+print(f"the paper's: {model.L + beta_recursion(model.N) * model.L**0.5:.2f}")
+
+# %% [markdown]
+# ## Play
+#
+# Open the [explorer](explorer.ipynb), choose *Run → Run All Cells*, and move the sliders.
+#
+# ## Read along with the paper
+#
+# | In the paper | Notebook |
+# |---|---|
+# | Section II, Figure 1 | [The lattice empties](paper/fig1_configurations.ipynb) |
+# | Sections III and IV, appendices B to D | [One and two particles](paper/one_and_two_particles.ipynb) |
+# | Section V, Figure 2 | [The second particle leaves late](paper/fig2_two_particle_exit.ipynb) |
+# | Section V, Eq. 25 | [The diffusion approximation](paper/diffusion_approximation.ipynb) |
+# | Section V, Figure 3 | [Mean trajectories](paper/fig3_mean_trajectories.ipynb) |
+# | Section VI, Figure 4 | [The coefficient β](paper/fig4_beta.ipynb) |
+# | Appendix A, Table I | [Exact results on small lattices](paper/table1_exact_results.ipynb) |
+# | Appendix E | [How precise are the simulations?](paper/error_study.ipynb) |
+#
+# Each has a cell of parameters near its top. Change them and run it again; what it saves goes to a
+# folder `draft-figures` beside it.
+#
+# ## Go beyond it
+#
+# - [The exact law of the exit time](beyond/exact_law.ipynb), for any $N$ and $L$
+# - [Figure 4, exactly](beyond/exact_beta.ipynb)
+# - [Many particles](beyond/large_n.ipynb): Johansson's limit, the conjecture, and Tracy–Widom
+# - [Particles without exclusion](beyond/without_exclusion.ipynb)
+# - [The paper's claims, checked](beyond/claims.ipynb)
+#
+# ## Learn TASEP
+#
+# Six lessons of about an hour, for those who know Python and basic probability.
+#
+# 1. [The rules, and Gillespie's algorithm](course/lesson1_gillespie.ipynb)
+# 2. [The master equation](course/lesson2_master_equation.ipynb)
+# 3. [Why √L?](course/lesson3_square_root.ipynb)
+# 4. [Traffic](course/lesson4_traffic.ipynb)
+# 5. [Open boundaries](course/lesson5_open_boundaries.ipynb)
+# 6. [Growth and random matrices](course/lesson6_growth.ipynb)

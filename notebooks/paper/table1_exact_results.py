@@ -1,0 +1,108 @@
+# ---
+# jupyter:
+#   quick: {histories: 1000}
+# ---
+
+# %% [markdown]
+# # Table I: exact results on small lattices
+#
+# The master equation is triangular, because particles never go back. Its Laplace transform
+# (Eq. 6) can therefore be solved by substitution, and the transform $\tilde p_{N,L}(s)$ of the exit
+# time's density is a ratio of polynomials. We compute every entry of Table I in rational
+# arithmetic, and compare it with the printed one.
+
+# %% tags=["parameters"]
+particles = [2, 3]  # the values of N
+L_max = 10  # means are given up to this L
+L_max_transform = 5  # and transforms up to this one
+histories = 100_000  # for the comparison with simulation
+seed = 1
+output_dir = "draft-figures"
+
+# %%
+import pandas as pd
+import sympy
+from IPython.display import Markdown
+
+from tasep_core import Tasep, laplace_transform, printed, rational_mean, sample_exit_times
+from tasep_core.display import Outputs, markdown_table
+from tasep_core.reproduce import integer_list, integers
+
+L_max, L_max_transform, histories, seed = integers(
+    L_max=L_max, L_max_transform=L_max_transform, histories=histories, seed=seed
+)
+particles = integer_list("particles", particles)
+
+# %% [markdown]
+# ## One entry
+
+# %%
+transform = laplace_transform(Tasep(2, 4))
+transform
+
+# %% [markdown]
+# Each factor $s + q$ below the line is a wait in a configuration where $q$ particles can hop.
+# Minus the slope at $s = 0$ is the mean exit time (Eq. 8), which `rational_mean` finds directly.
+
+# %%
+s = sympy.Symbol("s")
+print(-transform.diff(s).subs(s, 0), "=", rational_mean(Tasep(2, 4)))
+
+# %% [markdown]
+# ## Every entry
+
+# %%
+sizes = [(N, L) for N in particles for L in range(max(N, 1), L_max + 1)]
+means = {size: rational_mean(Tasep(*size)) for size in sizes}
+transforms = {(N, L): laplace_transform(Tasep(N, L)) for N, L in sizes if L <= L_max_transform}
+
+
+# %%
+def against_print(size):
+    same = []
+    if size in printed.MEANS:
+        same.append(means[size] == printed.MEANS[size])
+    if size in printed.TRANSFORMS and size in transforms:
+        same.append(sympy.cancel(transforms[size] - sympy.sympify(printed.TRANSFORMS[size])) == 0)
+    return "not printed" if not same else "agrees" if all(same) else "differs"
+
+
+# %%
+table = pd.DataFrame(sizes, columns=["N", "L"])
+table["laplace_transform"] = [transforms.get(size, "") for size in sizes]
+table["mean"] = [means[size] for size in sizes]
+table["mean_decimal"] = table["mean"].astype(float)
+table["printed_mean"] = [printed.MEANS.get(size, "") for size in sizes]
+table["paper"] = [against_print(size) for size in sizes]
+print(table.paper.value_counts().to_dict())
+
+
+# %%
+def typeset(value):
+    return "" if isinstance(value, str) else rf"$\displaystyle {sympy.latex(sympy.sympify(value))}$"
+
+
+shown = table[["N", "L", "laplace_transform", "mean"]].map(typeset).assign(paper=table.paper)
+shown.columns = ["$N$", "$L$", r"$\tilde p_{N,L}(s)$", "$T^{(f)}_N(L)$", "printed entry"]
+Markdown(markdown_table(shown))
+
+# %% [markdown]
+# ## As a benchmark
+#
+# The paper offers these numbers as a test for simulations. Here is how far our Gillespie means lie
+# from them, in standard errors; about two thirds should be within 1.
+
+# %%
+distances = {}
+for (N, L), mean in means.items():
+    T = pd.Series(sample_exit_times(Tasep(N, L), histories, method="gillespie", rng=[seed, N, L]))
+    distances[N, L] = (T.mean() - float(mean)) / T.sem()
+pd.Series(distances).rename_axis(["N", "L"]).unstack().round(1)
+
+# %%
+rows = [" & ".join(row) + r" \\[2ex]" for row in shown.itertuples(index=False)]
+head = [r"\begin{tabular}{ccccl}", " & ".join(shown.columns) + r" \\ \hline"]
+outputs = Outputs(output_dir, "table1_exact_results")
+outputs.table(table)
+outputs.text(".md", "# Table I, recomputed\n\n" + markdown_table(shown))
+outputs.text(".tex", "\n".join([*head, *rows, r"\end{tabular}", ""]))

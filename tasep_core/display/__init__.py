@@ -1,0 +1,25 @@
+"""What the notebooks show and save. Plot functions take an `ax` and return it."""
+
+from tasep_core.display._animation import animate
+from tasep_core.display._answers import check, check_mean
+from tasep_core.display._outputs import Outputs, markdown_table
+from tasep_core.display._plots import (
+    plot_histogram,
+    plot_lattice,
+    plot_phase_diagram,
+    plot_space_time,
+    use_style,
+)
+
+__all__ = [
+    "Outputs",
+    "animate",
+    "check",
+    "check_mean",
+    "markdown_table",
+    "plot_histogram",
+    "plot_lattice",
+    "plot_phase_diagram",
+    "plot_space_time",
+    "use_style",
+]

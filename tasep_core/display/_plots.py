@@ -1,0 +1,125 @@
+"""The plots that several notebooks share."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import EllipseCollection
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
+
+from tasep_core import _checks, _limits
+from tasep_core.model import Tasep
+
+if TYPE_CHECKING:
+    from tasep_core.simulation.history import History
+
+_MOST_ROWS, _MOST_COLUMNS = 500, 600  # of a space-time diagram
+
+
+def use_style() -> None:
+    """The style of the figures, whatever the user's own matplotlib settings are."""
+    plt.style.use(["default", Path(__file__).with_name("paper.mplstyle")])
+
+
+def plot_lattice(state: "Tasep | History", t: float = 0, *, ax: Axes | None = None) -> Axes:
+    """Sites 1..L and the particles on them: a model's start, or a history at time t."""
+    model = state if isinstance(state, Tasep) else require_history(state).model
+    t, L = _checks.non_negative("t", t, allow_inf=True), model.L
+    _limits.DRAWN_SITES.enforce(L, f"L = {L}")
+    if isinstance(state, Tasep) and t:
+        raise ValueError(f"t = {t:g} needs a history: use plot_lattice(simulate(model), t)")
+    sites = model.start if isinstance(state, Tasep) else np.flatnonzero(state.occupancy(t)) + 1
+    ax = ax or plt.subplots(figsize=(6.4, 1.1))[1]
+    ax.vlines(np.arange(L + 1) + 0.5, -0.5, 0.5, color="0.5", linewidth=min(0.8, 40 / L))
+    ax.hlines([-0.5, 0.5], 0.5, L + 0.5, color="0.5", linewidth=0.8)
+    centres = np.column_stack([sites, np.zeros(len(sites))])
+    discs = EllipseCollection(0.7, 0.7, 0, units="xy", offsets=centres, color="C0")
+    discs.set_offset_transform(ax.transData)
+    ax.add_collection(discs)
+    ax.set(xlim=(0.3, L + 0.7), ylim=(-0.6, 0.6), yticks=[], aspect=max(1, L / 60), xlabel="site")
+    ticks = MaxNLocator(12, integer=True, steps=[1, 2, 5, 10]).tick_values(1, max(L, 2))
+    ax.set_xticks([1, *ticks[(ticks > 1) & (ticks <= L)]])
+    ax.tick_params(length=0)
+    ax.spines[:].set_visible(False)
+    return ax
+
+
+def plot_space_time(history: "History", *, ax: Axes | None = None) -> Axes:
+    """The occupied sites against time, which runs upwards. Long lattices are coarse-grained."""
+    L, end = require_history(history).model.L, duration(history)
+    _limits.DRAWN_SITES.enforce(L, f"L = {L}")
+    occupied = history.occupancy(
+        np.minimum((np.arange(_MOST_ROWS) + 0.5) / _MOST_ROWS * end, history.until)
+    )
+    firsts = np.arange(0, L, math.ceil(L / _MOST_COLUMNS))
+    density = np.add.reduceat(occupied, firsts, axis=1, dtype=float) / np.diff(firsts, append=L)
+    ax = ax or plt.subplots()[1]
+    shades = LinearSegmentedColormap.from_list("occupied", ["white", "C0"])
+    ax.imshow(
+        density,
+        shades,
+        vmin=0,
+        vmax=density.max() or 1,
+        aspect="auto",
+        origin="lower",
+        extent=(0.5, L + 0.5, 0, end),
+        interpolation_stage="data",
+    )
+    ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    ax.set(xlabel="site", ylabel="time $t$")
+    return ax
+
+
+def plot_histogram(
+    samples: ArrayLike, bins: Any = 40, *, ax: Axes | None = None, **style: Any
+) -> Axes:
+    """A density estimated from samples: a point for each bin that is hit, with its standard error.
+
+    Samples outside the bins still count in the normalisation. `style` goes to `ax.errorbar`.
+    """
+    values = _checks.real_array("samples", samples).ravel()
+    if not values.size or not np.isfinite(values).all():
+        raise ValueError("samples must be finite numbers, and at least one")
+    counts, edges = np.histogram(values, bins)
+    hit, scale = counts > 0, values.size * np.diff(edges)
+    errors = np.sqrt(counts * (1 - counts / values.size)) / scale
+    ax = ax or plt.subplots()[1]
+    style = {"fmt": "o", "markersize": 2.5, "elinewidth": 0.8} | style
+    ax.errorbar((edges[:-1] + edges[1:])[hit] / 2, (counts / scale)[hit], errors[hit], **style)
+    ax.set_ylabel("probability density")
+    return ax
+
+
+def plot_phase_diagram(*, ax: Axes | None = None) -> Axes:
+    """The three phases of the long open lattice, in the plane of its entry and exit rates."""
+    ax = ax or plt.subplots(figsize=(3.6, 3.6))[1]
+    phases = [
+        ("low\ndensity", [0, 0.5, 0.5, 0], [0, 0.5, 1, 1], (0.25, 0.62)),
+        ("high\ndensity", [0, 1, 1, 0.5], [0, 0, 0.5, 0.5], (0.62, 0.25)),
+        ("maximal\ncurrent", [0.5, 1, 1, 0.5], [0.5, 0.5, 1, 1], (0.75, 0.62)),
+    ]
+    for number, (name, alpha, beta, place) in enumerate(phases):
+        ax.fill(alpha, beta, facecolor=(f"C{number}", 0.15), edgecolor="0.4", linewidth=0.8)
+        ax.text(*place, name, ha="center", va="center", color="0.25")
+    ax.set(xlim=(0, 1), ylim=(0, 1), aspect=1)
+    ax.set(xlabel=r"entry rate $\alpha$", ylabel=r"exit rate $\beta$")
+    return ax
+
+
+def require_history(history: Any) -> "History":
+    from tasep_core.simulation.history import History  # Not at the top: it loads numba.
+
+    if not isinstance(history, History):
+        raise TypeError(f"a History from simulate(model) is needed, not {type(history).__name__}")
+    return history
+
+
+def duration(history: "History") -> float:
+    """The span of time worth showing."""
+    end = history.until if math.isfinite(history.until) else history.times.max(initial=0)
+    return float(end) or 1.0

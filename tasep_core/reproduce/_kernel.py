@@ -1,0 +1,40 @@
+"""A Jupyter kernel that runs this very Python, whatever kernels and profiles the user has."""
+
+import os
+import sys
+from pathlib import Path
+
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+
+from tasep_core.reproduce._catalogue import CHECKOUT
+
+_LONGEST_SOCKET_FOLDER = 90  # bytes; the system allows about 104 for the whole path
+
+
+def own_kernel(scratch: Path, started: list[AsyncKernelManager]) -> type[AsyncKernelManager]:
+    """A manager whose kernel works in `scratch`, and which adds itself to `started`."""
+    environment = {
+        "IPYTHONDIR": str(scratch),
+        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+    }
+    if CHECKOUT:
+        paths = [str(CHECKOUT), os.environ.get("PYTHONPATH")]
+        environment["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+
+    class OwnKernel(AsyncKernelManager):
+        @property
+        def kernel_spec(self) -> KernelSpec:
+            command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+            return KernelSpec(argv=command, language="python")
+
+        async def start_kernel(self, **options: object) -> None:
+            started.append(self)
+            self.connection_file = str(scratch / "kernel.json")
+            # Sockets in a private folder need no free ports, and other users cannot listen in.
+            if os.name == "posix" and len(os.fsencode(scratch)) <= _LONGEST_SOCKET_FOLDER:
+                self.transport, self.ip = "ipc", str(scratch / "socket")
+            options |= {"env": os.environ | environment, "cwd": str(scratch)}
+            await super().start_kernel(**options)
+
+    return OwnKernel
