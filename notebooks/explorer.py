@@ -123,7 +123,7 @@ exit_controls = {
 }
 phase_controls = {
     "alpha": slider("α", 0.3, 0.02, 1.0, 0.02),
-    "beta": slider("β", 0.6, 0.02, 1.0, 0.02),
+    "beta": slider("β", 0.4, 0.02, 1.0, 0.02),
     "L": slider("L", 100, 1, 500),
 }
 

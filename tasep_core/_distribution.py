@@ -3,6 +3,7 @@
 Everything goes through the log-odds ln(cdf/sf), which keep their digits in both tails.
 """
 
+import math
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +13,7 @@ from scipy.interpolate import CubicHermiteSpline
 from scipy.optimize import elementwise
 from scipy.stats import logistic, rv_continuous
 
-from tasep_core import _checks
+from tasep_core import _checks, _limits
 from tasep_core._checks import Floats
 
 _TINY = float(np.finfo(float).smallest_subnormal)
@@ -37,6 +38,7 @@ class Distribution(rv_continuous):
             raise TypeError("give either rng or random_state, not both")
         name, seed = ("rng", rng) if random_state is None else ("random_state", random_state)
         shape = () if size is None else [_checks.whole("size", n) for n in np.atleast_1d(size)]
+        _limits.HISTORIES.enforce(math.prod(shape), f"size = {size}")
         return self._from_log_odds(_checks.generator(name, seed).logistic(size=shape))[()]
 
     def stats(self, moments: str = "mv") -> Any:

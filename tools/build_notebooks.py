@@ -37,7 +37,7 @@ def build(source: Path) -> str:
             record_timing=False,
             store_widget_state=False,
             coalesce_streams=True,
-            kernel_manager_class=own_kernel(Path(scratch), []),
+            kernel_manager_class=own_kernel(Path(scratch), [], show_figures=True),
         ).execute()
     notebook.metadata.language_info = {"name": "python"}
     nbformat.write(notebook, source.with_suffix(".ipynb"))

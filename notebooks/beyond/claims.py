@@ -231,14 +231,17 @@ claim(
 # %%
 x, (time, beta_n) = sympy.Symbol("x", real=True), sympy.symbols("t beta", positive=True)
 eq25 = sympy.exp(-(x**2) / (4 * time)) / (sympy.sqrt(sympy.pi * time) * sympy.erfc(beta_n / 2))
-wall = -beta_n * sympy.sqrt(time)
+wall, primitive = -beta_n * sympy.sqrt(time), sympy.integrate(eq25, x, manual=True)
 residuals = [
     eq25.diff(time) - eq25.diff(x, 2),
     (eq25.diff(x) + wall.diff(time) * eq25).subs(x, wall),
-    sympy.integrate(eq25, (x, -sympy.oo, wall)).rewrite(sympy.erf) - 1,
+    primitive.subs(x, wall) - primitive.subs(x, -sympy.oo) - 1,
 ]
-residuals = [sympy.simplify(residual) for residual in residuals]
-found = f"The equation, the flux at the wall and the norm leave the residuals {listed(map(str, residuals), '')}."
+residuals = [sympy.simplify(residual.rewrite(sympy.erf)) for residual in residuals]
+found = (
+    "The equation, the flux at the wall and the norm leave the residuals "
+    f"{listed(map(str, residuals), '')}."
+)
 claim("Eq. 25", "It solves the diffusion problem of Eq. 24.", found, residuals == [0, 0, 0])
 
 # %%
@@ -253,7 +256,10 @@ identity(
     "quadrature, for n = 2 to 6",
 )
 speed, at_zero, at_wall = centres[1] / 2, density(0, walls[1]), density(-walls[1], walls[1])
-found = f"For particle 3 at t = 1 the speed is {speed:.4f}. The density is {at_zero:.4f} at 0, and {at_wall:.4f} at the wall, which is what Eq. 26 uses."
+found = (
+    f"For particle 3 at t = 1 the speed is {speed:.4f}. The density is {at_zero:.4f} at 0, and"
+    f" {at_wall:.4f} at the wall, which is what Eq. 26 uses."
+)
 claim(
     "Before Eq. 26",
     "The mean falls back at a speed equal to the density at x = 0.",
@@ -316,8 +322,10 @@ claim(
 # %%
 at_1000 = (error.loc[11:] < 0).all() and (error.loc[3:5] > 0).all()
 found = (
-    f"At L = 1000 it is too low from N = {(error < 0).idxmax()} on. Against the limit L → ∞ it is too high for "
-    f"{(limit_error > 0).sum()} of the {len(many)} values N = 3 to 200, most at N = {limit_error.idxmax()}, by {limit_error.max():.1f}%."
+    f"At L = 1000 it is too low from N = {(error < 0).idxmax()} on. Against the limit L → "
+    "∞ it is too high for "
+    f"{(limit_error > 0).sum()} of the {len(many)} values N = 3 to 200, most at N = "
+    f"{limit_error.idxmax()}, by {limit_error.max():.1f}%."
 )
 says = "The recursion is too high for small N, and too low for N > 10."
 claim("Appendix E", says, found, at_1000 and (limit_error.loc[11:] < 0).all(), in_part=at_1000)
@@ -327,7 +335,10 @@ lengths = [300, 600, 1000]
 falls = pd.Series(
     {N: (np.diff([beta(N, L) for L in lengths]) < 0).all() for N in [2, 3, 4, 10, 20]}
 )
-found = f"From L = 300 to 1000 it falls for N = {listed(falls.index[falls], '')}. For N = 2 it is {listed((beta(2, L) for L in lengths), '.4f')}."
+found = (
+    f"From L = 300 to 1000 it falls for N = {listed(falls.index[falls], '')}. For N = 2 it is "
+    f"{listed((beta(2, L) for L in lengths), '.4f')}."
+)
 claim(
     "Appendix E", "At fixed N, β decreases with L.", found, falls.all(), in_part=falls.loc[3:].all()
 )
@@ -347,7 +358,10 @@ claim(
 spread = np.array([law(N, L).std() for N in [2, 3, 4, 10, 20] for L in lengths])
 for histories, quoted in [(10**3, 0.5), (10**4, 0.15)]:
     ours = spread / math.sqrt(histories)
-    found = f"σ/√n lies between {ours.min():.2f} and {ours.max():.2f}, for N = 2 to 20 and L = 300 to 1000."
+    found = (
+        f"σ/√n lies between {ours.min():.2f} and {ours.max():.2f}, for N = 2 to 20 and L = 300"
+        " to 1000."
+    )
     claim(
         "Appendix E",
         f"Means of {histories:,} histories scatter by about {quoted}.",
@@ -377,7 +391,10 @@ claim(
 # %%
 limit = beta_exact(long) / (2 * np.sqrt(long))
 joint = [(law(N, N**3, "infinite").mean() - N**3) / (2 * N**2) for N in [4, 10, 25]]
-found = f"(T − L)/(2√(NL)) is {listed(joint)} at N = 4, 10, 25 with L = N³, and {listed(limit)} at N = 10², 10³, 10⁴ with L → ∞."
+found = (
+    f"(T − L)/(2√(NL)) is {listed(joint)} at N = 4, 10, 25 with L = N³, and {listed(limit)} at"
+    " N = 10², 10³, 10⁴ with L → ∞."
+)
 says = "Conjecture: T ≈ L + 2√(NL) becomes exact as N → ∞ with N/L → 0."
 claim("Eqs. 29, 30", says, found, tends_to_one(joint) and tends_to_one(limit), conjecture=True)
 
@@ -399,7 +416,10 @@ better = pd.Series(
     {N: abs(beta_recursion(N) - beta(N, 1000)) < abs(2 * N**0.5 - beta(N, 1000)) for N in tried}
 )
 in_limit = abs(beta_recursion(many) - beta_exact(many)) < abs(2 * np.sqrt(many) - beta_exact(many))
-found = f"So it is for {in_limit.sum()} of the {len(many)} values N = 3 to 200 as L → ∞. At L = 1000, of the N tried, 2√N is closer for N = {listed(better.index[~better], '')}."
+found = (
+    f"So it is for {in_limit.sum()} of the {len(many)} values N = 3 to 200 as L → ∞. At L = "
+    f"1000, of the N tried, 2√N is closer for N = {listed(better.index[~better], '')}."
+)
 claim(
     "Section VII",
     "At finite N ≪ L, the recursion is better than 2√N.",
@@ -426,7 +446,10 @@ over_log, over_root = (
     beta_independent(huge) / np.log(huge),
     beta_independent(huge) / np.sqrt(2 * np.log(huge)),
 )
-found = f"At N = 10⁴, 10¹⁶, 10⁶⁴, β/ln N is {listed(over_log)}, while β/√(2 ln N) is {listed(over_root)}."
+found = (
+    f"At N = 10⁴, 10¹⁶, 10⁶⁴, β/ln N is {listed(over_log)}, while β/√(2 ln N) is "
+    f"{listed(over_root)}."
+)
 claim(
     "Section VII",
     "Without exclusion, β seems to grow as ln N (called preliminary).",
@@ -542,7 +565,10 @@ identity(
 )
 gamma = {n: special.gammainc(n, times) * special.gamma(n) for n in (L - 1, L, L + 1)}
 eq_c4 = Z * (gamma[L + 1] * gamma[L - 1] - gamma[L] ** 2)
-found = f"As printed it is {listed(eq_c4 / ours)} of the true value at t = 5, 15, 30. Eq. C5 is not affected."
+found = (
+    f"As printed it is {listed(eq_c4 / ours)} of the true value at t = 5, 15, 30. Eq. C5 is "
+    "not affected."
+)
 claim(
     "Eq. C4",
     "The same law, in incomplete Gamma functions.",
@@ -609,4 +635,5 @@ Markdown(markdown_table(table[table.Verdict != "holds"]))
 
 # %% [markdown]
 # Those are the only entries with any other verdict than "holds". The paper's exact results stand,
-# and so does its main one, $T \simeq L + \beta_N\sqrt L$ with a recursion that is good to a few percent.
+# and so does its main one, $T \simeq L + \beta_N\sqrt L$ with a recursion that is good to a few
+# percent.

@@ -1,6 +1,6 @@
 # ---
 # jupyter:
-#   quick: {N_max: 8, histories: 200}
+#   quick: {N_max: 5, histories: 200}
 # ---
 
 # %% [markdown]
@@ -69,7 +69,8 @@ print(
 
 # %%
 print(
-    f"{beta_exact(3):.10f} = {27 / (8 * np.sqrt(np.pi)):.10f}; the recursion gives {beta_recursion(3):.10f}"
+    f"{beta_exact(3):.10f} = {27 / (8 * np.sqrt(np.pi)):.10f}; the recursion gives "
+    f"{beta_recursion(3):.10f}"
 )
 
 # %%

@@ -69,8 +69,8 @@ report("last passage, infinite", G[N, L])
 # %% [markdown]
 # ## Step 2: a random matrix
 #
-# Johansson showed that this time has the law of the largest eigenvalue of $XX^\dagger$, where $X$ is
-# an $N \times L$ matrix of standard complex Gaussians.
+# Johansson showed that this time has the law of the largest eigenvalue of $XX^\dagger$, where $X$
+# is an $N \times L$ matrix of standard complex Gaussians.
 
 
 # %%

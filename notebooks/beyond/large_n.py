@@ -62,7 +62,8 @@ dense.assign(simulated=dense["mean"] / dense.L, johansson=(1 + np.sqrt(dense.mu)
 # ## Vanishing density
 #
 # If Eq. 29 is right, $(T - L)/2\sqrt{NL}$ tends to 1 along any path with $N \to \infty$ and
-# $N/L \to 0$. We simulate the path $L = N^2$. The path on which $L \to \infty$ first is known exactly.
+# $N/L \to 0$. We simulate the path $L = N^2$. The path on which $L \to \infty$ first is known
+# exactly.
 
 # %%
 dilute = means((N, N * N) for N in 2 ** np.arange(1, N_max.bit_length()))
@@ -96,7 +97,8 @@ centre, width = centre_and_width(L // 4, L)
 s = (sample(L // 4, L, histories) - centre) / width
 mean, variance, skewness = tracy_widom.stats("mvs")
 print(
-    f"simulated:   mean {s.mean():.3f} ± {s.sem():.3f}, variance {s.var():.3f}, skewness {s.skew():.2f}"
+    f"simulated:   mean {s.mean():.3f} ± {s.sem():.3f}, variance {s.var():.3f}, skewness "
+    f"{s.skew():.2f}"
 )
 print(f"Tracy–Widom: mean {mean:.10f}, variance {variance:.10f}, skewness {skewness:.2f}")
 

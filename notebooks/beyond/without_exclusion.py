@@ -110,8 +110,9 @@ plt.show()
 # ## What it shows
 #
 # Waiting for the slowest gives a $\sqrt L$ delay by itself, but its coefficient hardly grows with
-# $N$: as $\sqrt{2\ln N}$, against $2\sqrt N$ with exclusion. From the step start on a finite lattice
-# it even levels off, since a particle with a head start of several $\sqrt L$ is almost never last.
+# $N$: as $\sqrt{2\ln N}$, against $2\sqrt N$ with exclusion. From the step start on a finite
+# lattice it even levels off, since a particle with a head start of several $\sqrt L$ is almost
+# never last.
 #
 # The Gaussian limit needs $\ln N \ll L$. In the opposite case the exponential tail of a single
 # wait takes over, and the exit time does grow like $\ln N$, though with no factor $\sqrt L$.

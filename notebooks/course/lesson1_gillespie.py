@@ -64,8 +64,8 @@ plt.show()
 #    with probability $dt$, whatever happened before.
 # 3. From site $L$, a particle hops off the lattice.
 #
-# By rule 2, the chance of not having hopped after a time $t$ is $(1 - dt)^{t/dt} \to e^{-t}$. The wait
-# is exponential. It has no memory: having waited long does not bring the hop any nearer.
+# By rule 2, the chance of not having hopped after a time $t$ is $(1 - dt)^{t/dt} \to e^{-t}$. The
+# wait is exponential. It has no memory: having waited long does not bring the hop any nearer.
 #
 # ## From the rules to an algorithm
 #
@@ -77,9 +77,10 @@ print("mean time of the first hop:", waits.min(axis=1).mean().round(3))
 print("how often each is first:   ", (np.bincount(waits.argmin(axis=1)) / len(waits)).round(2))
 
 # %% [markdown]
-# Nobody has hopped by time $t$ with probability $(e^{-t})^n = e^{-nt}$. So the first hop comes after
-# an exponential time of mean $1/n$, and by symmetry it is equally likely to be anyone's. The others
-# have no memory, so we may forget their clocks and start afresh. That is **Gillespie's algorithm**:
+# Nobody has hopped by time $t$ with probability $(e^{-t})^n = e^{-nt}$. So the first hop comes
+# after an exponential time of mean $1/n$, and by symmetry it is equally likely to be anyone's. The
+# others have no memory, so we may forget their clocks and start afresh. That is **Gillespie's
+# algorithm**:
 #
 # 1. List the $n$ particles that can hop.
 # 2. Advance the time by an exponential wait of mean $1/n$.
@@ -205,8 +206,8 @@ check(lazy_exit_time(1, 10), 10)
 # Traffic models often use steps of time. In each step, every particle that can hop does so with
 # probability $p$, all at once. Return the number of steps until the lattice is empty.
 #
-# What happens at $p = 1$? How should you scale the steps to recover our $T$ as $p \to 0$? Which of the
-# two clocks delays the last particle more, and why?
+# What happens at $p = 1$? How should you scale the steps to recover our $T$ as $p \to 0$? Which of
+# the two clocks delays the last particle more, and why?
 
 
 # %%

@@ -67,8 +67,8 @@ plt.show()
 # ## A first-passage time
 #
 # The empty lattice is *absorbing*: once there, the system stays. So the dashed curve is
-# $\Pr(T \le t)$, and the density of $T$ is the flow into that configuration. The only way in is from
-# `[3]`, at rate 1.
+# $\Pr(T \le t)$, and the density of $T$ is the flow into that configuration. The only way in is
+# from `[3]`, at rate 1.
 
 # %%
 ax = plot_histogram(T, np.arange(0, 14, 0.4), label="simulated")
@@ -91,8 +91,8 @@ plt.show()
 by_hand = [None, None, None]  # your answer
 
 # %% tags=["solution"]
-# Solution. [2] and [1] need 2 and 3. From [2, 3] only the leader can hop, to [2]. From [1, 3] either
-# can, after a wait of 1/2, to [2, 3] or to [1]. And [1, 2] can only go to [1, 3].
+# Solution. [2] and [1] need 2 and 3. From [2, 3] only the leader can hop, to [2]. From [1, 3]
+# either can, after a wait of 1/2, to [2, 3] or to [1]. And [1, 2] can only go to [1, 3].
 from_23 = 1 + 2
 from_13 = 1 / 2 + (from_23 + 3) / 2
 by_hand = [from_23, from_13, 1 + from_13]
@@ -130,9 +130,9 @@ for test in [Tasep(3, 10), Tasep(2, 4, hop_rate=[1, 0.5, 2, 0.1])]:
 # %% [markdown]
 # ## The Laplace transform
 #
-# The same reasoning gives the whole law, in the form $\tilde p(s) = \langle e^{-sT}\rangle$. A wait at
-# rate $q$ has the transform $q/(s+q)$. Independent waits in a row multiply, and alternative routes
-# add. In our example, each route has four waits at rate 1 and one at rate 2:
+# The same reasoning gives the whole law, in the form $\tilde p(s) = \langle e^{-sT}\rangle$. A wait
+# at rate $q$ has the transform $q/(s+q)$. Independent waits in a row multiply, and alternative
+# routes add. In our example, each route has four waits at rate 1 and one at rate 2:
 
 # %%
 laplace_transform(model)

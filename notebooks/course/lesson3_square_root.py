@@ -50,8 +50,8 @@ ax.legend()
 plt.show()
 
 # %% [markdown]
-# The slopes are near $1/2$, so $T \simeq L + \beta_N\sqrt L$. To see why, watch the distance between
-# two particles.
+# The slopes are near $1/2$, so $T \simeq L + \beta_N\sqrt L$. To see why, watch the distance
+# between two particles.
 
 # %%
 times = np.linspace(0, 1000, 500)
@@ -72,7 +72,8 @@ plt.show()
 # *reflected*.
 #
 # A free walk makes $2t$ steps in a time $t$, so it ends up Gaussian with variance $2t$. Reflection
-# folds the Gaussian in half, and a folded Gaussian has the mean $\sigma\sqrt{2/\pi} = 2\sqrt{t/\pi}$.
+# folds the Gaussian in half, and a folded Gaussian has the mean
+# $\sigma\sqrt{2/\pi} = 2\sqrt{t/\pi}$.
 #
 # When the leader leaves at $t \approx L$, the follower has that many sites to go. So
 # $\beta_2 = 2/\sqrt\pi$.
@@ -104,12 +105,12 @@ for t in [1, 50]:
 # %% [markdown]
 # ## More particles
 #
-# Ride along with the leader, and call $x \le 0$ the position of another particle. Particle 3 bounces
-# off particle 2, which is itself wandering: a hard problem. The paper makes it an easy one, by
-# replacing particle $n$ with a wall at its *mean* position, $x = -\beta_n\sqrt t$.
+# Ride along with the leader, and call $x \le 0$ the position of another particle. Particle 3
+# bounces off particle 2, which is itself wandering: a hard problem. The paper makes it an easy one,
+# by replacing particle $n$ with a wall at its *mean* position, $x = -\beta_n\sqrt t$.
 #
-# Particle $n+1$ then has the same Gaussian density as before, $\propto e^{-x^2/4t}$, but cut off at the
-# wall. The mean of that density is $-\beta_{n+1}\sqrt t$, and so each $\beta$ gives the next.
+# Particle $n+1$ then has the same Gaussian density as before, $\propto e^{-x^2/4t}$, but cut off at
+# the wall. The mean of that density is $-\beta_{n+1}\sqrt t$, and so each $\beta$ gives the next.
 
 # %%
 x = np.linspace(-7, 0, 700)
@@ -131,8 +132,8 @@ plt.show()
 # ## Exercise 2: the recursion
 #
 # Find the mean of the cut-off Gaussian on paper. You will need
-# $\int_b^\infty e^{-y^2/4}\,dy = \sqrt\pi\,\operatorname{erfc}(b/2)$. Then return $\beta_N$, starting
-# from $\beta_1 = 0$. SciPy has `special.erfc`.
+# $\int_b^\infty e^{-y^2/4}\,dy = \sqrt\pi\,\operatorname{erfc}(b/2)$. Then return $\beta_N$,
+# starting from $\beta_1 = 0$. SciPy has `special.erfc`.
 
 
 # %%
@@ -165,8 +166,9 @@ for N in [2, 3, 10, 100]:
 # %% [markdown]
 # ## Exercise 3: many particles
 #
-# For large $z$, $\operatorname{erfc}(z) \approx \dfrac{e^{-z^2}}{z\sqrt\pi}\left(1 - \dfrac{1}{2z^2}\right)$.
-# Use this to show that $\beta_N \approx c\,N^a$ for large $N$, and give $c$ and $a$. Why does `my_beta`
+# For large $z$,
+# $\operatorname{erfc}(z) \approx \dfrac{e^{-z^2}}{z\sqrt\pi}\left(1 - \dfrac{1}{2z^2}\right)$. Use
+# this to show that $\beta_N \approx c\,N^a$ for large $N$, and give $c$ and $a$. Why does `my_beta`
 # break down before $N = 1000$?
 
 # %%
@@ -187,8 +189,8 @@ check(
 # ## Exercise 4: is exclusion to blame? (open-ended)
 #
 # Let the particles pass through each other, all starting from site 1. Each then needs a time
-# `rng.gamma(L)`. Return $(T - L)/\sqrt L$ for one history. Is there still a $\sqrt L$ delay? How does
-# it compare for $N = 2$, and how does it grow with $N$?
+# `rng.gamma(L)`. Return $(T - L)/\sqrt L$ for one history. Is there still a $\sqrt L$ delay? How
+# does it compare for $N = 2$, and how does it grow with $N$?
 
 
 # %%
@@ -212,4 +214,5 @@ for N in [2, 20]:
     check_mean([free_delay(N, 10**6) for _ in range(4000)], beta_independent(N))
 
 # %% [markdown]
-# So far the particles were few and far apart. In [lesson 4](lesson4_traffic.ipynb) the road is full.
+# So far the particles were few and far apart. In [lesson 4](lesson4_traffic.ipynb) the road is
+# full.

@@ -63,8 +63,8 @@ plt.show()
 #
 # ## Exercise 1: a short ring
 #
-# The points above lie slightly higher than the curve. Find the exact current for $N$ particles on $L$
-# sites.
+# The points above lie slightly higher than the curve. Find the exact current for $N$ particles on
+# $L$ sites.
 
 
 # %%
@@ -127,14 +127,12 @@ def fan_density(x, t):
 
 
 # %% [markdown]
-# The check compares with the simulation, averaged over blocks of 20 sites to calm its noise.
+# At short times the corners of the fan are rounded, so the check looks at a late time. It averages
+# the simulation over blocks of sites, to calm its noise.
 
 # %%
-check(
-    fan_density(x.reshape(-1, 20).mean(axis=1), 160),
-    fan.mean[-1].reshape(-1, 20).mean(axis=1),
-    tolerance=0.03,
-)
+late = density_profile(Tasep(2000, 4000), 1500, 16, rng=rng).mean.reshape(20, 200).mean(axis=1)
+check(fan_density(np.arange(-1900, 2000, 200), 1500), late, tolerance=0.03)
 
 # %% [markdown]
 # ## Shocks
@@ -160,8 +158,8 @@ plt.show()
 # %% [markdown]
 # ## Exercise 3: the speed of a shock
 #
-# Ride along with the shock, at speed $v$. As many particles must leave it on one side as enter it on
-# the other. Find $v$. When does a jam stand still?
+# Ride along with the shock, at speed $v$. As many particles must leave it on one side as enter it
+# on the other. Find $v$. When does a jam stand still?
 
 
 # %%
@@ -185,9 +183,9 @@ for behind, ahead in [(0.3, 0.9), (0.1, 0.6)]:
 # %% [markdown]
 # ## Exercise 4: back to the exit time (open-ended)
 #
-# The last particle of the queue starts at $x = -N$, and has $L$ sites to go. It stands still until the
-# fan reaches it, and then moves at the local speed of the particles, $J/\rho = 1 - \rho$. Find its exit
-# time for large $N$ and $L$, on the infinite lattice.
+# The last particle of the queue starts at $x = -N$, and has $L$ sites to go. It stands still until
+# the fan reaches it, and then moves at the local speed of the particles, $J/\rho = 1 - \rho$. Find
+# its exit time for large $N$ and $L$, on the infinite lattice.
 #
 # Compare with lesson 3 for $N \ll L$. Then simulate a few sizes: how does the error of your formula
 # grow? Lesson 6 has the answer to that.

@@ -2,8 +2,8 @@
 # # Lesson 5: open boundaries
 #
 # Let particles enter an empty site 1 at rate $\alpha$, and leave site $L$ at rate $\beta$. In
-# equilibrium, the ends of a long system hardly affect its middle. With a current flowing, they decide
-# everything.
+# equilibrium, the ends of a long system hardly affect its middle. With a current flowing, they
+# decide everything.
 #
 # **Aims.** After this lesson you can draw the phase diagram of the open TASEP, explain it with the
 # waves and shocks of lesson 4, and predict what a bottleneck does.
@@ -67,7 +67,7 @@ sites = np.arange(1, 51)
 for k, rates in enumerate([(0.25, 0.85), (0.6, 0.12), (0.8, 0.85)]):
     plane.plot(*rates, "o", color=f"C{k}", markersize=7)
     profiles.errorbar(
-        sites, *sample_stationary(road(*rates, 50), 3000, rng=rng).density, fmt=".", color=f"C{k}"
+        sites, *sample_stationary(road(*rates, 50), 30_000, rng=rng).density, fmt=".", color=f"C{k}"
     )
     profiles.plot(sites, stationary_state(road(*rates, 50)).density, color=f"C{k}", linewidth=0.8)
 profiles.set(
@@ -102,8 +102,8 @@ for rates in [(0.2, 0.4), (0.9, 0.3), (0.7, 2.0)]:
 # %% [markdown]
 # ## Where the argument fails
 #
-# On the line $\alpha = \beta < 1/2$ the shock has no mean speed, so neither end wins. Look at what it
-# does.
+# On the line $\alpha = \beta < 1/2$ the shock has no mean speed, so neither end wins. Look at what
+# it does.
 
 # %%
 plot_space_time(simulate(road(0.2, 0.2), until=30_000, rng=rng))
@@ -164,8 +164,8 @@ for beta in [0.1, 0.3]:
 # %% [markdown]
 # ## A slow site
 #
-# Open both ends wide, and slow a single site in the middle to a rate $r$: road works, or a rare codon
-# that holds up the ribosomes.
+# Open both ends wide, and slow a single site in the middle to a rate $r$: road works, or a rare
+# codon that holds up the ribosomes.
 
 
 # %%
@@ -190,11 +190,11 @@ plt.show()
 # ## Exercise 4: the current through a bottleneck (open-ended)
 #
 # One slow site splits the road into a jam and a free stretch. Both carry the same current, so their
-# densities are $1 - \rho$ and $\rho$. Estimate that current, by treating the two sites at the slow bond
-# as independent and as having those densities.
+# densities are $1 - \rho$ and $\rho$. Estimate that current, by treating the two sites at the slow
+# bond as independent and as having those densities.
 #
-# Then compare with simulations for several $r$. Is your estimate too high or too low, and what did it
-# neglect? Can you tell by simulation whether $r = 0.9$ lowers the current of a very long road?
+# Then compare with simulations for several $r$. Is your estimate too high or too low, and what did
+# it neglect? Can you tell by simulation whether $r = 0.9$ lowers the current of a very long road?
 
 
 # %%

@@ -1,8 +1,8 @@
 # %% [markdown]
 # # Lesson 6: growth and random matrices
 #
-# A sum of $n$ random waits is Gaussian, with a width that grows as $n^{1/2}$. The exit time is made of
-# random waits too. Does it follow suit?
+# A sum of $n$ random waits is Gaussian, with a width that grows as $n^{1/2}$. The exit time is made
+# of random waits too. Does it follow suit?
 #
 # **Aims.** After this lesson you can see TASEP as a growing surface and as a longest path, and you
 # can recognise the Tracy–Widom law, which takes the Gaussian's place in such problems.
@@ -35,8 +35,8 @@ widths = [T.std() for T in samples.values()]
 print(f"The width grows as n to the power {np.polyfit(np.log(sizes), np.log(widths), 1)[0]:.2f}.")
 
 # %% [markdown]
-# The power is not $1/2$, and the skewness is in no hurry to vanish. Something other than the central
-# limit theorem is at work.
+# The power is not $1/2$, and the skewness is in no hurry to vanish. Something other than the
+# central limit theorem is at work.
 #
 # ## A growing corner
 #
@@ -58,18 +58,19 @@ plt.show()
 
 
 # %% [markdown]
-# The smooth curves are $\sqrt j + \sqrt k = \sqrt t$, the fan of lesson 4 in new clothes. The exit time is
-# the moment when the rough edge reaches cell $(N, L)$.
+# The smooth curves are $\sqrt j + \sqrt k = \sqrt t$, the fan of lesson 4 in new clothes. The exit
+# time is the moment when the rough edge reaches cell $(N, L)$.
 #
 # ## Last passage
 #
-# Let $G(k, j)$ be the time at which a cell is filled. Once both neighbours are there, it waits for an
-# exponential time $w(k, j)$:
+# Let $G(k, j)$ be the time at which a cell is filled. Once both neighbours are there, it waits for
+# an exponential time $w(k, j)$:
 #
 # $$G(k, j) = \max\{G(k-1, j),\ G(k, j-1)\} + w(k, j).$$
 #
 # Unrolled, this says that $G(N, L)$ is the largest sum of $w$ along any path that climbs from the
-# corner by steps up and to the right. It is a *maximum* of sums, and that is why it is not Gaussian.
+# corner by steps up and to the right. It is a *maximum* of sums, and that is why it is not
+# Gaussian.
 #
 # ## Exercise 1: the longest path
 #
@@ -99,13 +100,14 @@ check_mean([last_passage(rng.exponential(size=(4, 9))) for _ in range(3000)], la
 # %% [markdown]
 # ## Random matrices
 #
-# Here is a theorem that nobody would guess. Fill an $N \times L$ matrix $X$ with independent complex
-# Gaussians, with $\langle|X_{kj}|^2\rangle = 1$. Johansson proved that the largest eigenvalue of
-# $XX^\dagger$ has *exactly* the law of $G(N, L)$.
+# Here is a theorem that nobody would guess. Fill an $N \times L$ matrix $X$ with independent
+# complex Gaussians, with $\langle|X_{kj}|^2\rangle = 1$. Johansson proved that the largest
+# eigenvalue of $XX^\dagger$ has *exactly* the law of $G(N, L)$.
 #
 # ## Exercise 2: see it for yourself
 #
-# Return that eigenvalue for one random $X$. `np.linalg.eigvalsh` gives eigenvalues in increasing order.
+# Return that eigenvalue for one random $X$. `np.linalg.eigvalsh` gives eigenvalues in increasing
+# order.
 
 
 # %%
@@ -140,15 +142,15 @@ plt.show()
 
 
 # %% [markdown]
-# It needs both $N$ and $L$ to be large. With $N$ fixed, the width grows as $\sqrt L$ after all, and we are
-# back in lesson 3.
+# It needs both $N$ and $L$ to be large. With $N$ fixed, the width grows as $\sqrt L$ after all, and
+# we are back in lesson 3.
 #
 # ## Exercise 3: the true $\beta_N$
 #
 # For $L \gg N$, the central limit theorem applies to each entry of $XX^\dagger$, so
 # $XX^\dagger \approx L + \sqrt L\,H$. The matrix $H$ is Hermitian and Gaussian, with
-# $\langle|H_{kl}|^2\rangle = 1$: the *Gaussian unitary ensemble*. Return its largest eigenvalue. The mean of
-# that is what lesson 3's recursion approximates.
+# $\langle|H_{kl}|^2\rangle = 1$: the *Gaussian unitary ensemble*. Return its largest eigenvalue.
+# The mean of that is what lesson 3's recursion approximates.
 
 
 # %%
@@ -170,30 +172,31 @@ for N in [2, 5]:
 # %% [markdown]
 # ## Exercise 4: how universal is it? (open-ended)
 #
-# The Gaussian does not care what is being summed. Does Tracy–Widom care? Replace the exponential waits
-# by uniform ones, for which no exact solution is known. Measure the power with which the width grows,
-# from tables of 8 to 64 rows. Then look at the skewness, and try other waits. Can you break it?
+# The Gaussian does not care what is being summed. Does Tracy–Widom care? Replace the exponential
+# waits by uniform ones, for which no exact solution is known. Measure the power with which the
+# width grows, from tables of 8 to 64 rows. Then look at the skewness, and try other waits. Can you
+# break it?
 
 # %%
 power = None  # your answer
 
 # %% tags=["solution"]
 # Solution. To be quick, keep one row of G, for many tables at once. The power is again near 1/3,
-# and the skewness near Tracy–Widom's 0.22. Waits with a heavy tail do break it: one huge wait then
-# outweighs the rest of the path.
+# and the skewness climbs slowly towards Tracy–Widom's 0.22. Waits with a heavy tail do break it:
+# one huge wait then outweighs the rest of the path.
 uniform = {}
 for n in [8, 16, 32, 64]:
-    row = np.zeros((n + 1, 10_000))
+    row = np.zeros((n + 1, 40_000))
     for _, j in np.ndindex(n, n):
-        row[j + 1] = np.maximum(row[j], row[j + 1]) + rng.random(10_000)
+        row[j + 1] = np.maximum(row[j], row[j + 1]) + rng.random(40_000)
     uniform[n] = row[n]
 power = np.polyfit(np.log(list(uniform)), np.log([G.std() for G in uniform.values()]), 1)[0]
-print(f"power {power:.2f}, skewness {stats.skew(uniform[64]):.2f}")
+print(f"power {power:.2f}; skewness", stats.skew(list(uniform.values()), axis=1).round(2))
 
 # %%
 check(power, 1 / 3, tolerance=0.08)
 
 # %% [markdown]
-# This is the *Kardar–Parisi–Zhang universality class*, and TASEP is its best-understood member. To go
-# on, read [the exact law of the exit time](../beyond/exact_law.ipynb), or the paper itself with [its
-# notebooks](../index.ipynb) beside it.
+# This is the *Kardar–Parisi–Zhang universality class*, and TASEP is its best-understood member. To
+# go on, read [the exact law of the exit time](../beyond/exact_law.ipynb), or the paper itself with
+# [its notebooks](../index.ipynb) beside it.

@@ -7,8 +7,8 @@
 # # How precise are the simulations?
 #
 # Appendix E repeats a simulation 20 times and looks at how the means scatter. It reports
-# $\Delta T \sim 0.5$ with $10^3$ histories and $\Delta T \sim 0.15$ with $10^4$, for mean exit times
-# between 300 and 1000. We repeat the experiment, and ask what it should have given.
+# $\Delta T \sim 0.5$ with $10^3$ histories and $\Delta T \sim 0.15$ with $10^4$, for mean exit
+# times between 300 and 1000. We repeat the experiment, and ask what it should have given.
 
 # %% tags=["parameters"]
 N = 3  # particles
@@ -47,7 +47,8 @@ table = pd.DataFrame(rows, columns=["L", "histories", "run", "mean", "stderr"])
 # ## What to expect
 #
 # A mean of $n$ independent exit times scatters by $\sigma/\sqrt n$, where $\sigma$ is the standard
-# deviation of one. The [exact law](../beyond/exact_law.ipynb) gives both $\sigma$ and the true mean.
+# deviation of one. The [exact law](../beyond/exact_law.ipynb) gives both $\sigma$ and the true
+# mean.
 
 # %%
 laws = {L: exit_time_law(Tasep(N, L)) for L in lengths}
@@ -90,8 +91,8 @@ plt.show()
 # %% [markdown]
 # ## What it shows
 #
-# The bands are $\pm\sigma/\sqrt n$, and about two thirds of the points belong inside them. Ten times
-# the histories narrow the scatter by $\sqrt{10}$, as the paper found.
+# The bands are $\pm\sigma/\sqrt n$, and about two thirds of the points belong inside them. Ten
+# times the histories narrow the scatter by $\sqrt{10}$, as the paper found.
 #
 # The last column of the table needs no repetition: each run can estimate its own error from the
 # spread of its histories. That is where the error bars of all our other figures come from.

@@ -81,8 +81,8 @@ table[table.N.isin([1, 2, 3, 10, N_max])].round(3)
 # %% [markdown]
 # ## The figure
 #
-# The upper panel is the paper's. The error bars are smaller than its symbols, so the lower panel
-# subtracts the recursion.
+# The upper panel is the paper's. The lower one subtracts the recursion, to show the differences.
+# Error bars are one standard error, which may be less than the size of a symbol.
 
 # %%
 figure, (top, bottom) = plt.subplots(2, figsize=(6.4, 6), sharex=True, height_ratios=[5, 2])

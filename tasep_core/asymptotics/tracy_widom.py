@@ -1,10 +1,12 @@
 """The Tracy–Widom law of the GUE: how the exit time fluctuates when N and L are both large."""
 
+from functools import cached_property
+
 import numpy as np
 
 from tasep_core._checks import Floats
 from tasep_core._distribution import Distribution
-from tasep_core.asymptotics._fredholm import tracy_widom_values
+from tasep_core.asymptotics._fredholm import gauss_rule, tracy_widom_values
 
 __all__ = ["tracy_widom"]
 
@@ -20,6 +22,11 @@ class _TracyWidom(Distribution):
             part = inside[first : first + 256]
             values[:, part] = tracy_widom_values(x[part])
         return values
+
+    @cached_property
+    def _quadrature(self) -> tuple[Floats, Floats]:
+        x, weights = (part.ravel() for part in gauss_rule(np.array([-8.5, 0]), np.array([0, 12])))
+        return x, weights * self._pdf(x)
 
     @property
     def _bulk(self) -> tuple[float, float]:

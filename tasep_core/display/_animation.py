@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.animation import FuncAnimation
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import PlaceHolderLayoutEngine
 
 from tasep_core import _checks, _limits
 from tasep_core.display._plots import duration, plot_lattice, require_history
@@ -35,7 +36,8 @@ def animate(history: "History", *, frames: int = 80) -> FuncAnimation:
     frames = _checks.whole("frames", frames, least=1)
     _limits.ANIMATION_FRAMES.enforce(frames, f"frames = {frames}")
     times = np.linspace(0, min(duration(require_history(history)), history.until), frames)
-    figure = Figure(figsize=(6.4, 1.2), layout="none")
+    # With layout="none", saving the first frame would switch the style's layout back on.
+    figure = Figure(figsize=(6.4, 1.2), layout=PlaceHolderLayoutEngine(True, True))
     ax = plot_lattice(history, ax=figure.add_axes((0.02, 0.35, 0.96, 0.4)))
     occupied = history.occupancy(times)
 

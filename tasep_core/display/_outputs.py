@@ -19,7 +19,7 @@ _NO_METADATA = {
 
 
 class Outputs:
-    """Writes `name.pdf`, `name.png`, `name.csv` and so on into a folder, each whole or not at all."""
+    """Writes `name.pdf`, `name.csv` and so on into a folder, each whole or not at all."""
 
     def __init__(self, folder: str | os.PathLike[str], name: str) -> None:
         # papermill turns a folder called 2024 into a number.

@@ -68,7 +68,7 @@ def plot_space_time(history: "History", *, ax: Axes | None = None) -> Axes:
         aspect="auto",
         origin="lower",
         extent=(0.5, L + 0.5, 0, end),
-        interpolation_stage="data",
+        interpolation="nearest",
     )
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
     ax.set(xlabel="site", ylabel="time $t$")

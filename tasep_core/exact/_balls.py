@@ -1,6 +1,7 @@
 """Ball arithmetic for the Pfaffian and the Laguerre determinant, which both cancel heavily."""
 
 import itertools
+import math
 import threading
 from collections.abc import Callable, Iterable
 
@@ -14,26 +15,32 @@ _PRECISION_LOCK = threading.Lock()  # flint has one precision for the whole proc
 
 
 def poisson_tail(K: int, t: arb) -> tuple[arb, arb]:
-    """The probabilities that a Poisson variable of mean t is K − 1, and that it is at least K."""
+    """The probabilities that a Poisson variable of mean t is K − 1, and that it is at least K.
+
+    t must be a double.
+    """
     density = ((K - 1) * t.log() - t - arb(K).lgamma()).exp()
     # Sum whichever tail lies away from the mean. flint's own Gamma functions fail for large K.
-    negligible = arb(2) ** -ctx.prec
+    top, bottom = float(t).as_integer_ratio()
     if t < K:
-        ratios = (t / k for k in itertools.count(K + 1))
-        return density, density * t / K * _falling_series(ratios, negligible)
-    ratios = (k / t for k in range(K - 1, -1, -1))
-    return density, 1 - density * _falling_series(ratios, negligible / density)
+        ratios = zip(itertools.repeat(top), itertools.count(bottom * (K + 1), bottom))
+        return density, density * t / K * _falling_series(ratios, ctx.prec)
+    ratios = zip(range(bottom * (K - 1), -1, -bottom), itertools.repeat(top))
+    # The smaller the density, the fewer digits of the series can show in the result.
+    bits = max(ctx.prec + int(float(density.log()) / math.log(2)), 0)
+    return density, 1 - density * _falling_series(ratios, bits)
 
 
-def _falling_series(ratios: Iterable[arb], negligible: arb) -> arb:
-    """1 + r₁ + r₁r₂ + …, for falling ratios below 1, with a bound on the terms left out."""
-    total = term = arb(1)
-    for ratio in ratios:
-        term *= ratio
-        if term < negligible:
-            return total + arb(0, (term / (1 - ratio)).abs_upper())
+def _falling_series(ratios: Iterable[tuple[int, int]], bits: int) -> arb:
+    """1 + r₁ + r₁r₂ + …, for falling ratios below 1. Integers do this faster than balls."""
+    total = term = unit = 1 << (bits + 64)
+    for count, (numerator, denominator) in enumerate(ratios, start=1):
+        term = term * numerator // denominator
+        if not term:
+            # Each term is short by less than `count`, and the rest by less than a geometric series.
+            return arb(total, count * (count + denominator // (denominator - numerator) + 1)) / unit
         total += term
-    return total
+    raise AssertionError("the ratios must fall to 0")
 
 
 def gamma_integrals(K: int, t: arb, count: int) -> list[arb]:

@@ -12,11 +12,15 @@ from tasep_core.reproduce._catalogue import CHECKOUT
 _LONGEST_SOCKET_FOLDER = 90  # bytes; the system allows about 104 for the whole path
 
 
-def own_kernel(scratch: Path, started: list[AsyncKernelManager]) -> type[AsyncKernelManager]:
+def own_kernel(
+    scratch: Path, started: list[AsyncKernelManager], *, show_figures: bool = False
+) -> type[AsyncKernelManager]:
     """A manager whose kernel works in `scratch`, and which adds itself to `started`."""
     environment = {
         "IPYTHONDIR": str(scratch),
-        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+        "MPLBACKEND": "module://matplotlib_inline.backend_inline" if show_figures else "agg",
+        # The matrices are small, and idle BLAS threads would spin on cores that others need.
+        "OPENBLAS_NUM_THREADS": "1",
     }
     if CHECKOUT:
         paths = [str(CHECKOUT), os.environ.get("PYTHONPATH")]

@@ -13,7 +13,12 @@ _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.g
 _DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:12]
 # Kernels allocate nothing, so they can do without reference counts (_nrt), which would cost
 # more than a hop. NumPy's error model leaves divisions free of branches.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+}
 
 
 def kernel(function: Function) -> Function:
@@ -27,5 +32,10 @@ def kernel(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """For the small functions of an inner loop, which vectorises only if it makes no calls."""
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+    """For the small functions of an inner loop, which vectorises only if it makes no calls.
+
+    Only kernels can call them: leaving out the wrapper for Python halves the time to compile.
+    """
+    return cast(
+        Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    )

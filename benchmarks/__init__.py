@@ -1,0 +1,1 @@
+"""`make bench`. Run it on an idle machine, and compare figures within one run only."""

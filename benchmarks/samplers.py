@@ -1,0 +1,111 @@
+"""The cost of a hop: beside other engines, across sizes, and on two threads."""
+
+import os
+import platform
+import tempfile
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from benchmarks import peers
+from benchmarks.timing import best_seconds, in_new_process
+from tasep_core import Tasep, exit_time_law, sample_exit_times
+
+MODEL = Tasep(50, 1000)
+DRAW = "NumPy's exponential draw"
+_ROUNDS = 15
+# Hops in one timing, which then takes about a fifth of a second.
+_HOPS = {"gillespie": 4e7, "last_passage": 3e8}
+_AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi2"}
+
+Job = tuple[Callable[[], object], int]  # the work, and the hops in it
+
+
+def ours(model: Tasep, method: str, workers: int = 1, share: float = 1) -> Job:
+    histories = 128 * max(1, round(share * _HOPS[method] / model._hops_to_exit / 128))
+    sample_exit_times(model, 1, method=method)  # compiles
+    work = partial(sample_exit_times, model, histories, method=method, workers=workers)
+    return work, histories * model._hops_to_exit
+
+
+def nanoseconds(jobs: dict, rounds: int = _ROUNDS) -> pd.Series:
+    best = best_seconds({key: work for key, (work, _) in jobs.items()}, rounds)
+    return pd.Series({key: 1e9 * best[key] / hops for key, (_, hops) in jobs.items()})
+
+
+def _draws(threads: int) -> Job:
+    def draw(seed: int) -> None:
+        rng, out = np.random.default_rng(seed), np.empty(10**5)
+        for _ in range(200):
+            rng.standard_exponential(out=out)
+
+    def work() -> None:
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(draw, range(threads)))
+
+    return work, threads * 200 * 10**5
+
+
+def against_peers() -> pd.DataFrame:
+    jobs, means, end = {DRAW: _draws(1)}, {}, peers.end_time(MODEL)
+    for name, build, histories in [
+        ("rebop", peers.with_rebop, 2),
+        ("bngsim", peers.with_bngsim, 15),
+    ]:
+        peer = build(MODEL)
+        means[name] = peers.check_mean(peer, MODEL, 15 * histories)
+
+        def work(peer: peers.Peer = peer, histories: int = histories) -> None:
+            for seed in range(histories):
+                peer(seed, end, 1)
+
+        jobs[name] = work, histories * MODEL._hops_to_exit
+    uneven = Tasep(50, 1000, hop_rate=np.linspace(0.9, 1.1, 1000))
+    jobs["gillespie, unequal rates"] = ours(uneven, "gillespie", share=0.1)
+    jobs |= {method: ours(MODEL, method) for method in _HOPS}
+    cost = nanoseconds(jobs)
+    if platform.machine() == "x86_64":
+        code = "from benchmarks.samplers import *; print(*nanoseconds({0: ours(MODEL, 'last_passage')}))"
+        with tempfile.TemporaryDirectory() as cache:
+            (cost["last_passage, AVX2 only"],) = in_new_process(
+                code, env=os.environ | _AVX2 | {"NUMBA_CACHE_DIR": cache}
+            )
+    table = pd.DataFrame(
+        {
+            "ns per hop": cost,
+            "times bngsim": cost["bngsim"] / cost,
+            "NumPy draws per hop": cost / cost[DRAW],
+        }
+    )
+    table[f"mean exit time (exactly {exit_time_law(MODEL).mean():.1f})"] = pd.Series(means)
+    return table.sort_values("ns per hop", ascending=False).rename_axis(
+        "N = 50, L = 1000, one core"
+    )
+
+
+def across_sizes() -> pd.DataFrame:
+    sizes = [(10, 100), (50, 1000), (500, 10_000)]
+    jobs = {
+        (method, f"N = {N}, L = {L}"): ours(Tasep(N, L), method)
+        for method in _HOPS
+        for N, L in sizes
+    }
+    table = nanoseconds(jobs, rounds=5).unstack()
+    return table.assign(
+        **{"dearest / cheapest": table.max(axis=1) / table.min(axis=1)}
+    ).rename_axis("ns per hop")
+
+
+def two_threads() -> pd.DataFrame:
+    """NumPy's draws share nothing, so they show what the machine itself gives."""
+    jobs = {(DRAW, threads): _draws(threads) for threads in (1, 2)}
+    jobs |= {
+        (method, threads): ours(MODEL, method, threads, share=2)
+        for method in _HOPS
+        for threads in (1, 2)
+    }
+    cost = nanoseconds(jobs).unstack()
+    return pd.DataFrame({"two threads / one": cost[1] / cost[2]}).rename_axis("N = 50, L = 1000")

@@ -1,0 +1,139 @@
+"""The reference file holds twelve digits from an independent implementation."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import integrate, linalg
+
+from support import assert_close, assert_law, assert_mean
+from tasep_core import (
+    Tasep,
+    beta_exact,
+    beta_independent,
+    beta_johansson,
+    beta_recursion,
+    exit_time_law,
+)
+from tasep_core.asymptotics.limits import independent_mean_exit_time
+from tasep_core.asymptotics.tracy_widom import tracy_widom
+
+ROOT_PI = math.sqrt(math.pi)
+
+
+def test_reference_values():
+    table = pd.read_csv(Path(__file__).with_name("reference_beta.csv"))
+    assert_close(beta_exact(table.N), table.exact, 1e-11)
+    assert_close(beta_recursion(table.N), table.recursion, 1e-11)
+
+
+def test_known_closed_forms():
+    assert_close(beta_exact([1, 2, 3]), [0, 2 / ROOT_PI, 27 / 8 / ROOT_PI], 1e-11)
+    assert_close(beta_independent([1, 2, 3]), [0, 1 / ROOT_PI, 1.5 / ROOT_PI], 1e-11)
+
+
+def test_a_thousand_particles_against_the_overlap_matrix():
+    """det(I − Γ), with Γ the overlaps of the Hermite functions past s: no kernel, no Nyström."""
+    N, low, high = 1000, 60.4, 66.0
+    nodes, weights = np.polynomial.legendre.leggauss(100)
+
+    def cdf(s):
+        x = s + (high + 1 - s) * (nodes + 1) / 2
+        rows = [
+            0 * x,
+            np.exp(500 - x**2 / 4) * np.sqrt(weights * (high + 1 - s) / 2) / (2 * math.pi) ** 0.25,
+        ]
+        for n in range(N - 1):
+            rows.append((x * rows[-1] - math.sqrt(n) * rows[-2]) / math.sqrt(n + 1))
+        functions = np.array(rows[1:]) * math.exp(-500)
+        return np.prod(1 - linalg.svdvals(functions) ** 2)
+
+    area = integrate.fixed_quad(np.vectorize(cdf), low, high, n=70)[0]
+    assert abs(beta_exact(N) - (high - area)) < 1e-9
+
+
+def test_beta_exact_against_sampled_matrices():
+    A = np.random.default_rng(1).normal(size=(50_000, 6, 6, 2)) @ [1, 1j]
+    assert_mean(np.linalg.eigvalsh((A + A.conj().mT) / 2)[:, -1], beta_exact(6))
+
+
+def test_eq_28_tends_to_beta_exact():
+    """Richardson's extrapolation removes the terms in 1/√L and 1/L."""
+    L = np.array([10**4, 4 * 10**4, 16 * 10**4])
+    betas = [(exit_time_law(Tasep(5, length)).mean() - length) / length**0.5 for length in L]
+    assert abs(np.polyfit(L**-0.5, betas, 2)[-1] - beta_exact(5)) < 10 / L.prod() ** 0.5
+
+
+def test_eq_29_and_its_tracy_widom_correction():
+    N = np.array([1e3, 1e5])
+    assert np.all(
+        abs((beta_exact(N) - 2 * N**0.5) * N ** (1 / 6) - tracy_widom.mean()) < N ** (-2 / 3)
+    )
+
+
+def test_eq_30_is_johanssons_limit_at_low_density():
+    assert_close(1000 + beta_johansson(250, 1000) * 1000**0.5, 1000 * (1 + 0.25**0.5) ** 2)
+    assert beta_johansson([4, 9], math.inf).tolist() == [4, 6]
+
+
+@pytest.mark.parametrize(
+    ("start", "hops"), [("step", [12, 11, 10, 9, 8]), ("first_site", [12] * 5)]
+)
+def test_independent_particles_against_simulation(start, hops):
+    times = np.random.default_rng(2).gamma(hops, size=(10**6, 5))
+    assert_mean(times.max(axis=1), independent_mean_exit_time(5, 12, start=start))
+
+
+def test_independent_particles_in_solved_cases():
+    assert_close(independent_mean_exit_time([0, 1, 2], 2), [0, 2, 9 / 4])
+    assert_close(
+        independent_mean_exit_time(1000, 1, start="first_site"), sum(1 / k for k in range(1, 1001))
+    )
+    for L in [30, 10**9]:  # For two, the delay is half of that in Eq. 16.
+        delay = math.sqrt(L / math.pi) * (1 - 1 / (8 * L) + 1 / (128 * L**2) + 5 / (1024 * L**3))
+        assert_close(independent_mean_exit_time(2, L, start="first_site") - L, delay, 1e-8)
+
+
+def test_beta_independent_against_simulation():
+    assert_mean(np.random.default_rng(3).normal(size=(10**5, 50)).max(axis=1), beta_independent(50))
+
+
+def test_tracy_widom_moments():
+    assert_close(tracy_widom.stats("mv"), [-1.7710868074, 0.8131947928], 1e-10)
+
+
+def test_tracy_widom_against_painleve_2():
+    """ln F is −∫ (x − s) q², where q″ = s q + 2 q³ and q is the Airy function far to the right."""
+    from scipy.special import airy
+
+    s, (q, slope, _, _) = [8, 3, 0, -2, -4], airy(8)
+    solution = integrate.solve_ivp(
+        lambda x, y: [y[1], x * y[0] + 2 * y[0] ** 3, -(y[0] ** 2), -y[2]],
+        (8, -4),
+        [q, slope, slope**2 - 8 * q**2, 0],
+        "DOP853",
+        s[1:],
+        rtol=1e-13,
+        atol=1e-30,
+    )
+    cdf = np.exp(-solution.y[3])
+    assert_close([tracy_widom.cdf(s[1:]), tracy_widom.pdf(s[1:])], [cdf, cdf * solution.y[2]], 1e-8)
+
+
+def test_tracy_widom_behaves_like_a_scipy_law():
+    assert tracy_widom.cdf([-np.inf, -50, 100, np.inf]).tolist() == [0, 0, 1, 1]
+    assert_close(tracy_widom.sf(tracy_widom.isf([1e-100, 0.3])), [1e-100, 0.3])
+    assert_law(tracy_widom.rvs(2000, rng=4), tracy_widom.cdf)
+
+
+@pytest.mark.parametrize(
+    "beta", [beta_recursion, beta_exact, beta_independent, lambda N: beta_johansson(N, 100)]
+)
+def test_scalars_arrays_and_bad_sizes(beta):
+    assert type(beta(3.0)) is float and beta([]).shape == (0,)
+    assert beta([[3, 2], [2, 3]]).tolist() == [[beta(3), beta(2)], [beta(2), beta(3)]]
+    for bad in [0, -1, 2.5, math.nan, math.inf, True, "3", [2, None]]:
+        with pytest.raises((TypeError, ValueError), match=r"^N "):
+            beta(bad)

@@ -1,0 +1,136 @@
+import base64
+import io
+import re
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from PIL import Image
+
+from support import assert_close, models
+from tasep_core import Tasep, display, simulate
+
+
+@pytest.fixture(autouse=True)
+def own_figures():
+    with plt.rc_context():
+        display.use_style()
+        yield
+    plt.close("all")
+
+
+@pytest.fixture
+def history():
+    return simulate(Tasep(3, 9), rng=1)
+
+
+def test_plots_take_an_ax_and_return_it(history):
+    plots = [
+        (display.plot_lattice, history),
+        (display.plot_space_time, history),
+        (display.plot_histogram, [1, 2]),
+        (display.plot_phase_diagram,),
+    ]
+    for plot, *arguments in plots:
+        ax = plt.subplots()[1]
+        assert plot(*arguments, ax=ax) is ax and ax.has_data()
+        assert plot(*arguments) is not ax
+
+
+def test_the_lattice_shows_the_occupied_sites(history):
+    def discs(*arguments):
+        return display.plot_lattice(*arguments).collections[-1].get_offsets()[:, 0].tolist()
+
+    assert discs(Tasep(2, 9, start=[7, 3])) == [3, 7]
+    assert discs(history, 2) == sorted(history.positions(2))
+    assert discs(history, history.exit_time) == []
+
+
+def test_the_space_time_diagram_is_the_occupancy(history):
+    image = display.plot_space_time(history).images[0]
+    assert image.get_extent() == [0.5, 9.5, 0, history.exit_time]
+    assert (image.get_array()[100] == history.occupancy(100.5 / 500 * history.exit_time)).all()
+
+
+def test_a_long_lattice_is_coarse_grained_to_its_density():
+    ring = simulate(Tasep(600, 2400, lattice="ring"), until=50, rng=1)
+    assert_close(display.plot_space_time(ring).images[0].get_array().mean(axis=1), 0.25)
+
+
+@settings(max_examples=15)
+@given(models(kinds=("finite", "infinite", "ring", "open")))
+def test_every_kind_of_history_can_be_drawn(model):
+    for until in [0, 3]:
+        figure, axes = plt.subplots(2)
+        history = simulate(model, until=until, rng=1)
+        display.plot_lattice(history, until, ax=axes[0])
+        assert display.plot_space_time(history, ax=axes[1]).images[0].get_array()[0].shape == (
+            model.L,
+        )
+        figure.canvas.draw()
+        plt.close(figure)
+
+
+def test_the_histogram_counts_samples_outside_its_bins():
+    ax = display.plot_histogram([0.5, 0.6, 2.5, 99], [0, 1, 2, 4])
+    assert ax.lines[0].get_xydata().tolist() == [[0.5, 0.5], [3, 0.125]]
+    assert ax.collections[0].get_segments()[0][:, 1].tolist() == [0.25, 0.75]
+
+
+def test_the_animation_is_a_film_that_moves(history):
+    html = display.animate(history, frames=5)._repr_html_()
+    film = Image.open(io.BytesIO(base64.b64decode(re.search('base64,([^"]*)', html)[1])))
+    discs = []
+    for frame in range(film.n_frames):
+        film.seek(frame)
+        red, _, blue = np.asarray(film.convert("RGB"), int).T
+        discs.append((blue - red > 100).sum())
+    assert len(discs) == 5 and discs[0] > 0 and discs[-1] == 0
+
+
+@pytest.mark.parametrize("plot", [display.plot_space_time, display.animate])
+def test_a_model_is_not_a_history(plot):
+    with pytest.raises(TypeError, match="simulate"):
+        plot(Tasep(2, 5))
+
+
+def test_outputs_have_the_same_bytes_whatever_the_date_and_the_users_settings(
+    tmp_path, monkeypatch
+):
+    def save(folder):
+        display.use_style()
+        outputs = display.Outputs(folder, "plot")
+        outputs.figure(display.plot_phase_diagram().figure)
+        outputs.table(pd.DataFrame({"x": [1 / 3]}))
+        return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+    first = save(tmp_path / "first")
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "1000000000")
+    plt.rcParams.update({"font.size": 30, "savefig.bbox": "tight", "text.usetex": True})
+    assert save(tmp_path / "second") == first
+    assert (
+        sorted(first) == ["plot.csv", "plot.pdf", "plot.png"]
+        and b"CreationDate" not in first["plot.pdf"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("check", "answer", "expected", "verdict"),
+    [
+        (display.check, [1, 2], [1, 2 + 1e-12], "✓"),
+        (display.check, [1, 3], [1, 2], "✗ Not yet: got 3 where 2"),
+        (display.check, np.nan, 1, "✗"),
+        (display.check, [1], [1, 1], "✗"),
+        (display.check, "1", 1, "✗"),
+        (display.check, [None, None], [1, 2], "…"),
+        (display.check_mean, [0, 2] * 50, 1.3, "✓"),
+        (display.check_mean, [0, 2] * 50, 1.5, "✗"),
+        (display.check_mean, [1], 1, "✗"),
+        (display.check_mean, [None] * 5, 1, "…"),
+    ],
+)
+def test_a_students_answer_gets_its_verdict(check, answer, expected, verdict, capsys):
+    check(answer, expected)
+    assert capsys.readouterr().out.startswith(verdict)

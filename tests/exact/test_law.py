@@ -1,0 +1,191 @@
+"""The reference files hold twelve digits from an independent implementation."""
+
+import math
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import flint
+import mpmath
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import special, stats
+
+from support import assert_close, assert_law
+from tasep_core import Tasep, exit_time_law, rational_mean
+from tasep_core.exact import _laguerre, _pfaffian, two_particles
+from tasep_core.exact._balls import LogOdds, poisson_tail
+
+each_lattice = pytest.mark.parametrize("lattice", ["finite", "infinite"])
+each_kind = pytest.mark.parametrize(
+    "model",
+    [
+        Tasep(1, 1),
+        Tasep(4, 30, hop_rate=1e-3),
+        Tasep(4, 30, lattice="infinite"),
+        Tasep(3, 6, exit_rate=0.3),
+        Tasep(2, 3, hop_rate=[1e8, 0.1, 1e-8]),
+    ],
+    ids=repr,
+)
+
+
+def reference(name):
+    return list(pd.read_csv(Path(__file__).with_name(name)).itertuples(index=False, name=None))
+
+
+@pytest.mark.parametrize(
+    ("lattice", "N", "L", "mean", "variance"), reference("reference_moments.csv")
+)
+def test_reference_moments(lattice, N, L, mean, variance):
+    law = exit_time_law(Tasep(N, L, lattice=lattice))
+    assert_close([law.mean(), law.var()], [mean, variance], 1e-10)
+
+
+@pytest.mark.parametrize(
+    ("lattice", "N", "L", "t", "cdf", "sf", "pdf"), reference("reference_points.csv")
+)
+def test_reference_points(lattice, N, L, t, cdf, sf, pdf):
+    for method in ["auto", "master_equation"] if L == 10 else ["auto"]:
+        law = exit_time_law(Tasep(N, L, lattice=lattice), method=method)
+        assert_close([law.cdf(t), law.sf(t), law.pdf(t)], [cdf, sf, pdf], 1e-10)
+
+
+@each_lattice
+@pytest.mark.parametrize(("N", "L"), [(N, L) for L in range(1, 11) for N in range(1, L + 1)])
+def test_every_small_lattice_against_the_master_equation(N, L, lattice):
+    model = Tasep(N, L, lattice=lattice)
+    formula, master = exit_time_law(model), exit_time_law(model, method="master_equation")
+    assert formula.method == {"finite": "pfaffian", "infinite": "laguerre"}[lattice]
+    assert_close(
+        [formula.mean(), formula.var()], [float(rational_mean(model)), master.var()], 1e-11
+    )
+    if math.comb(L + N, N) < 10**4 or lattice == "finite":
+        t = np.append(
+            formula.ppf([1e-250, 1e-60, 1e-9, 0.1, 0.5]), formula.isf([0.1, 1e-9, 1e-60, 1e-250])
+        )
+        for function in ["cdf", "sf", "pdf"]:
+            assert_close(getattr(formula, function)(t), getattr(master, function)(t), 1e-10)
+
+
+@each_lattice
+@pytest.mark.parametrize("L", [2, 37, 1000, 10**6])
+def test_eqs_14_and_16_at_any_length(L, lattice):
+    delay = exit_time_law(Tasep(2, L, lattice=lattice)).mean() - L
+    assert_close(delay, two_particles.mean_exit_time(L, lattice=lattice) - L)
+
+
+@each_lattice
+@pytest.mark.parametrize(("N", "L"), [(1, 3), (7, 7), (13, 200), (30, 31), (50, 1000), (4, 10**5)])
+def test_the_table_agrees_with_bounded_values_between_its_nodes(N, L, lattice):
+    law = exit_time_law(Tasep(N, L, lattice=lattice))
+    bounded = LogOdds((_pfaffian if lattice == "finite" else _laguerre).cdf_and_growth, N, L)
+    tails = np.exp(-np.geomspace(0.7, 680, 12))
+    t = np.append(law.ppf(tails[::-1]), law.isf(tails))
+    y, slope = np.transpose([bounded(time) for time in t])
+    cdf, sf = special.expit([y, -y])
+    assert_close([law.cdf(t), law.sf(t), law.pdf(t)], [cdf, sf, slope * cdf * sf], 1e-10)
+
+
+@pytest.mark.parametrize(
+    ("K", "t"), [(1, 0.5), (1, 3.0), (5, 5.0), (40, 1e-9), (300, 280.3), (300, 2000.1)]
+)
+@pytest.mark.parametrize("bits", [30, 500])
+def test_the_poisson_tail_lies_inside_its_ball(K, t, bits):
+    with flint.ctx.workprec(bits):
+        ball = poisson_tail(K, flint.arb(t))[1]
+    with mpmath.workprec(5000), flint.ctx.workprec(5000):
+        true = flint.arb(mpmath.nstr(mpmath.gammainc(K, 0, t, regularized=True), 1400))
+        assert ball.overlaps(true) and ball.rel_accuracy_bits() > bits - 20
+
+
+@each_lattice
+def test_the_law_of_sampled_random_matrices(lattice):
+    N, L, rng = 4, 9, np.random.default_rng(1)
+    X = rng.normal(size=(10**5, N, L + 1, 2)) @ [1, 1j] / math.sqrt(2)
+    if lattice == "finite":
+        X[..., :N] = np.triu(X[..., :N], 1) - np.triu(X[..., :N], 1).mT
+    else:
+        X = X[..., :L]
+    assert_law(
+        np.linalg.eigvalsh(X @ X.conj().mT)[:, -1], exit_time_law(Tasep(N, L, lattice=lattice)).cdf
+    )
+
+
+@pytest.mark.parametrize("method", ["pfaffian", "master_equation"])
+@pytest.mark.parametrize("L", [1, 2, 10])
+def test_one_particle_behaves_like_scipys_gamma(L, method):
+    law, gamma = exit_time_law(Tasep(1, L, hop_rate=4), method=method), stats.gamma(L, scale=1 / 4)
+    t = np.array([[-np.inf, -1, 0, 1e-25], [0.01, 2, 1e300, np.nan]])
+    for function in ["cdf", "sf", "pdf"]:
+        assert_close(getattr(law, function)(t), getattr(gamma, function)(t))
+    q = [-0.1, 0, 1e-200, 0.3, 1 - 1e-12, 1, 1.1, np.nan]
+    assert_close([law.ppf(q), law.isf(q)], [gamma.ppf(q), gamma.isf(q)])
+    assert_close(
+        [*law.stats("mvsk"), law.std(), law.median(), law.moment(5), *law.interval(0.9)],
+        [*gamma.stats("mvsk"), gamma.std(), gamma.median(), gamma.moment(5), *gamma.interval(0.9)],
+    )
+    assert (law.cdf(np.inf), law.sf(np.inf), law.pdf(np.inf), law.support()) == (
+        1,
+        0,
+        0,
+        (0, np.inf),
+    )
+    assert np.isscalar(law.cdf(1)) and law.pdf([]).shape == (0,)
+
+
+@each_kind
+def test_draws_follow_the_law(model):
+    law = exit_time_law(model)
+    assert_law(law.rvs(10**5, random_state=2), law.cdf)
+    assert law.rvs(size=(2, 3), rng=3).ravel().tolist() == law.rvs(6, 3).tolist()
+    assert np.isscalar(law.rvs())
+
+
+@each_kind
+def test_draws_are_quantiles_of_their_uniform_numbers(model):
+    law = exit_time_law(model)
+    wanted = special.expit(np.random.default_rng(4).logistic(size=2000))
+    assert abs(law.cdf(law.rvs(2000, rng=4)) - wanted).max() < 1e-11
+
+
+@each_kind
+def test_a_law_can_be_pickled(model):
+    law = exit_time_law(model)
+    assert law.median() == pickle.loads(pickle.dumps(law)).median()
+
+
+def test_no_particles_exit_at_time_zero():
+    law = exit_time_law(Tasep(0, 5))
+    assert (law.mean(), law.var(), law.ppf(0.5), law.rvs(), *law.interval(0.9)) == (0,) * 6
+    assert law.cdf([-1, 0, 1]).tolist() == [0, 1, 1] and law.sf([-1, 0, 1]).tolist() == [1, 0, 0]
+
+
+def test_equal_rates_are_recognised_however_they_are_given():
+    law = exit_time_law(Tasep(3, 4, hop_rate=[2, 2, 2, 9], exit_rate=2, start=[3, 1, 2]))
+    assert law.method == "pfaffian"
+    assert_close(law.mean(), 233 / 64)
+
+
+def test_flints_precision_is_restored_also_with_threads():
+    sizes = range(41, 49)
+    with flint.ctx.workprec(77), ThreadPoolExecutor(4) as pool:
+        means = list(pool.map(lambda L: exit_time_law(Tasep(2, L)).mean(), sizes))
+        assert flint.ctx.prec == 77
+    assert_close(means, two_particles.mean_exit_time(sizes))
+
+
+@pytest.mark.parametrize(
+    ("model", "method", "advice"),
+    [
+        (Tasep(2, 5), "laguerre", "pfaffian"),
+        (Tasep(2, 5, lattice="infinite"), "pfaffian", "laguerre"),
+        (Tasep(2, 5, start=[1, 3]), "pfaffian", "master_equation"),
+        (Tasep(2, 5, exit_rate=2), "pfaffian", "master_equation"),
+        (Tasep(2, 5), "exact", "auto"),
+    ],
+)
+def test_a_method_that_does_not_apply_names_one_that_does(model, method, advice):
+    with pytest.raises(ValueError, match=f"method.*'{advice}'"):
+        exit_time_law(model, method=method)

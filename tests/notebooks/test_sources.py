@@ -1,0 +1,118 @@
+"""nbval runs the notebooks. These tests see to it that there is something for it to compare."""
+
+import hashlib
+import json
+import re
+import subprocess
+import sys
+
+import jupytext
+import nbformat
+import pandas as pd
+import pytest
+
+from support import PATIENCE, REPOSITORY, assert_within_errors
+from tasep_core.reproduce._catalogue import ROOT, all_notebooks, select
+
+each_notebook = pytest.mark.parametrize(
+    "path", [n.path for n in all_notebooks()], ids=lambda path: path.stem
+)
+
+
+def tags(cell):
+    return cell.metadata.get("tags", [])
+
+
+def test_every_source_has_its_notebook():
+    sources = {
+        path.with_suffix(".ipynb") for path in [*ROOT.glob("*.py"), *ROOT.glob("[!.]*/*.py")]
+    }
+    assert sources == {notebook.path for notebook in all_notebooks()}
+
+
+@each_notebook
+def test_py_and_ipynb_agree(path):
+    def essence(notebook):
+        return [
+            (cell.cell_type, cell.source, tags(cell)) for cell in notebook.cells
+        ], notebook.metadata.get("quick")
+
+    assert essence(jupytext.read(path.with_suffix(".py"))) == essence(nbformat.read(path, 4)), (
+        "run make notebooks"
+    )
+
+
+@each_notebook
+def test_every_cell_was_run_without_complaint(path):
+    for cell in nbformat.read(path, 4).cells:
+        if cell.cell_type == "code" and "nbval-skip" not in tags(cell):
+            assert cell.execution_count
+            assert not any(
+                o.output_type == "error" or o.get("name") == "stderr" for o in cell.outputs
+            )
+
+
+@each_notebook
+def test_links_lead_somewhere(path):
+    text = "\n".join(
+        cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "markdown"
+    )
+    assert [
+        link
+        for link in re.findall(r"\]\((?!http)(.*?)\)", text)
+        if not (path.parent / link).exists()
+    ] == []
+
+
+def test_the_index_links_to_every_notebook():
+    index = (ROOT / "index.py").read_text(encoding="utf-8")
+    assert [n.label for n in all_notebooks() if f"({n.label}.ipynb)" not in index] == ["index"]
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("course/*.ipynb")), ids=lambda path: path.stem)
+def test_each_exercise_has_a_solution_that_passes_its_check(path):
+    cells = nbformat.read(path, 4).cells
+    exercises = sum(cell.source.count("## Exercise") for cell in cells)
+    assert exercises in (3, 4) and sum("solution" in tags(cell) for cell in cells) == exercises
+    checks = [cell for cell in cells if re.search(r"\bcheck(_mean)?\(", cell.source)]
+    assert len(checks) == exercises
+    assert {
+        line for cell in checks for output in cell.outputs for line in output.text.splitlines()
+    } == {"✓ Correct."}
+
+
+def test_the_committed_figures_are_those_of_the_default_parameters():
+    folder = REPOSITORY / "figures"
+    outputs = json.loads((folder / "manifest.json").read_bytes())["outputs"]
+    assert {entry["notebook"] for entry in outputs.values()} == {n.label for n in select([])}
+    for name, entry in outputs.items():
+        (notebook,) = select([entry["notebook"]])
+        assert name.startswith(f"{notebook.name}.")
+        assert entry["parameters"] | {"output_dir": "draft-figures"} == notebook.defaults
+        assert hashlib.sha256((folder / name).read_bytes()).hexdigest() == entry["sha256"]
+
+
+def test_the_committed_figure_4_agrees_with_the_exact_one():
+    simulated, exact = (
+        pd.read_csv(REPOSITORY / f"figures/{name}.csv") for name in ["fig4_beta", "exact_beta"]
+    )
+    assert len(simulated) == 150 and simulated[["N", "L"]].equals(exact[["N", "L"]])
+    assert_within_errors(simulated.beta, simulated.stderr, exact.beta)
+
+
+def test_plain_papermill_takes_parameters_as_its_command_line_gives_them(tmp_path, monkeypatch):
+    monkeypatch.setenv("JUPYTER_PREFER_ENV_PATH", "1")
+    parameters = {"histories": "1e2", "lengths": "[30, 60]", "N_max": "5", "output_dir": "2026"}
+    options = [word for pair in parameters.items() for word in ("-p", *pair)]
+    command = [
+        sys.executable,
+        "-m",
+        "papermill",
+        ROOT / "paper/fig4_beta.ipynb",
+        "out.ipynb",
+        *options,
+    ]
+    subprocess.run(command, cwd=tmp_path, check=True, timeout=PATIENCE)
+    table = pd.read_csv(tmp_path / "2026/fig4_beta.csv")
+    assert list(table.columns[:6]) == ["N", "L", "histories", "beta", "stderr", "beta_recursion"]
+    assert table.L.tolist() == [30] * 5 + [60] * 5 and table.histories.tolist()[3:5] == [1000, 100]

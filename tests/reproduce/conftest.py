@@ -1,0 +1,59 @@
+import nbformat
+import pytest
+from click.testing import CliRunner
+
+from tasep_core.reproduce import _catalogue
+from tasep_core.reproduce.cli import main
+
+PARAMETERS = (
+    'histories = 1000\nlengths = [300, 600]\nnote = "plain"\nseed = 1\noutput_dir = "draft-figures"'
+)
+SAVE = """
+import json, pathlib
+pathlib.Path(output_dir).mkdir()
+values = dict(histories=histories, lengths=lengths, note=note)
+pathlib.Path(output_dir, "{name}.json").write_text(json.dumps(values))
+"""
+TROUBLE = """
+import os, time
+if note == "fail":
+    raise ZeroDivisionError("on purpose")
+if note == "die":
+    os._exit(1)
+if note.endswith(".pid"):
+    pathlib.Path(note + "~").write_text(str(os.getpid()))
+    os.rename(note + "~", note)
+    time.sleep(3600)
+"""
+
+
+@pytest.fixture
+def toy_notebooks(tmp_path, monkeypatch):
+    """Two notebooks that write down their parameters. `fig1` can be told to fail afterwards."""
+    root = tmp_path / "toys"
+    (root / "paper").mkdir(parents=True)
+    (root / "beyond").mkdir()
+    for label, last in [("paper/fig1_toy", TROUBLE), ("beyond/fig2_toy", "")]:
+        cells = [
+            nbformat.v4.new_markdown_cell("# A toy"),
+            nbformat.v4.new_code_cell(PARAMETERS, metadata={"tags": ["parameters"]}),
+            nbformat.v4.new_code_cell(SAVE.format(name=label.split("/")[1])),
+            nbformat.v4.new_code_cell(last),
+        ]
+        kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+        metadata = {"kernelspec": kernel, "quick": {"histories": 10}}
+        nbformat.write(
+            nbformat.v4.new_notebook(cells=cells, metadata=metadata), root / f"{label}.ipynb"
+        )
+    monkeypatch.setattr(_catalogue, "ROOT", root)
+    return root
+
+
+@pytest.fixture
+def tasep(tmp_path, monkeypatch):
+    """The command, run in an empty folder."""
+    (tmp_path / "work").mkdir()
+    monkeypatch.chdir(tmp_path / "work")
+    return lambda *arguments: CliRunner().invoke(
+        main, list(map(str, arguments)), catch_exceptions=False
+    )

@@ -1,0 +1,182 @@
+import hashlib
+import json
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+
+from support import PATIENCE
+
+pytestmark = pytest.mark.usefixtures("toy_notebooks")
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.05)
+
+
+def test_a_plain_run_fills_figures_and_is_repeatable(tasep, tmp_path):
+    result = tasep("reproduce")
+    first = contents("figures")
+    assert result.exit_code == 0 and str(Path("figures/fig1_toy.json")) in result.output
+    assert sorted(first) == ["fig1_toy.json", "fig2_toy.json", "manifest.json"]
+    entry = json.loads(first["manifest.json"])["outputs"]["fig1_toy.json"]
+    assert entry["sha256"] == hashlib.sha256(first["fig1_toy.json"]).hexdigest()
+    assert entry["parameters"] == {
+        "histories": 1000,
+        "lengths": [300, 600],
+        "note": "plain",
+        "seed": 1,
+    }
+    assert (entry["notebook"], entry["seed"]) == ("paper/fig1_toy", 1) and "numpy" in entry[
+        "versions"
+    ]
+    assert tasep("reproduce", "fig1", "-p", "histories", "1e3").exit_code == 0
+    assert contents("figures") == first and not Path("draft-figures").exists()
+
+
+@pytest.mark.parametrize(
+    ("options", "histories"),
+    [(["--quick"], 10), (["--quick", "-p", "histories", "7"], 7), (["-p", "seed", "2"], 1000)],
+)
+def test_drafts_stay_out_of_figures(tasep, options, histories):
+    assert tasep("reproduce", "paper", *options).exit_code == 0
+    assert json.loads(Path("draft-figures/fig1_toy.json").read_text())["histories"] == histories
+    assert not Path("figures").exists()
+
+
+def test_only_out_sends_a_draft_to_figures(tasep):
+    assert "--out" in tasep("reproduce", "--quick", "-p", "output_dir", "./figures/").output
+    assert not Path("figures").exists()
+    assert tasep("reproduce", "fig1", "--quick", "--out", "figures").exit_code == 0
+    assert "fig1_toy.json" in contents("figures")
+
+
+def test_text_stays_text_in_parameters_and_folders(tasep):
+    note = '"; open("made", "w") # \\ {x} ${HOME} \'é\'\n%ls 😀'
+    folder = Path("l'été {a} [b] $c")
+    Path("p.yaml").write_text("histories: 5\nlengths: [1, 2]\n")
+    result = tasep(
+        "reproduce",
+        "fig1",
+        "-f",
+        "p.yaml",
+        "-p",
+        "lengths",
+        "3,4",
+        "-p",
+        "note",
+        note,
+        "--out",
+        folder,
+    )
+    assert result.exit_code == 0
+    assert json.loads((folder / "fig1_toy.json").read_text()) == {
+        "histories": 5,
+        "lengths": [3, 4],
+        "note": note,
+    }
+
+
+def test_the_users_own_python3_kernel_is_not_used(tasep, tmp_path, monkeypatch):
+    (tmp_path / "kernels/python3").mkdir(parents=True)
+    (tmp_path / "kernels/python3/kernel.json").write_text(
+        '{"argv": ["no-such-python"], "language": "python", "display_name": "x"}'
+    )
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
+    assert tasep("reproduce", "fig1").exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["-p", "histroies", "5"], "did you mean 'histories'"),
+        (["-p", "histories", "many"], "histories must be a whole number"),
+        (["-p", "lengths", "3;4"], "lengths must be whole numbers"),
+        (["fig"], "fig1_toy, fig2_toy"),
+        (["fog1_toy"], "did you mean 'fig1_toy'"),
+        (["-f", "missing.yaml"], "missing.yaml"),
+    ],
+)
+def test_mistakes_are_refused_before_anything_runs(tasep, arguments, message):
+    result = tasep("reproduce", *arguments)
+    assert result.exit_code != 0 and message in result.output
+    assert not list(Path().iterdir())
+
+
+def test_list_shows_parameters_and_runs_nothing(tasep):
+    assert "paper/fig1_toy: A toy\n    histories = 1000" in tasep("reproduce", "--list").output
+    assert not list(Path().iterdir())
+
+
+@pytest.mark.parametrize(
+    ("note", "message"),
+    [("fail", "in cell 4: ZeroDivisionError: on purpose"), ("die", "Kernel died")],
+)
+def test_a_failure_is_named_and_costs_no_earlier_output(tasep, note, message):
+    tasep("reproduce", "fig1")
+    before = contents("figures")
+    result = tasep("reproduce", "-p", "note", note, "--out", "figures")
+    assert result.exit_code == 1 and "fig1_toy" in result.stderr and message in result.stderr
+    after = contents("figures")
+    assert after["fig1_toy.json"] == before["fig1_toy.json"] and "fig2_toy.json" in after
+    entries = [
+        json.loads(files["manifest.json"])["outputs"]["fig1_toy.json"] for files in (before, after)
+    ]
+    assert entries[0] == entries[1]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_killed_midway_it_leaves_whole_outputs_and_no_kernel(
+    tasep, toy_notebooks, tmp_path, name, monkeypatch
+):
+    tasep("reproduce", "fig1")
+    before, pid_file = contents("figures"), tmp_path / "kernel.pid"
+    code = f"""
+import pathlib, signal
+from tasep_core.reproduce import _catalogue, cli
+signal.signal(signal.SIGINT, signal.default_int_handler)
+_catalogue.ROOT = pathlib.Path({str(toy_notebooks)!r})
+cli.main()"""
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    runner = subprocess.Popen(
+        [
+            sys.executable,
+            "-c",
+            code,
+            "reproduce",
+            "fig1",
+            "--out",
+            "figures",
+            "-p",
+            "note",
+            pid_file,
+        ]
+    )
+    try:
+        wait_until(pid_file.exists)
+        kernel = psutil.Process(int(pid_file.read_text()))
+        runner.send_signal(getattr(signal, name))
+        assert runner.wait(PATIENCE) != 0
+    finally:
+        runner.kill()
+
+    def has_ended():
+        try:
+            return kernel.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    wait_until(has_ended)
+    assert contents("figures") == before

@@ -1,0 +1,146 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from support import METHODS, assert_law, assert_mean, models
+from tasep_core import Tasep, exit_time_law, rational_mean, sample_exit_times
+from tasep_core.simulation import exit_times
+
+each_method = pytest.mark.parametrize("method", METHODS)
+
+
+@each_method
+@pytest.mark.parametrize(
+    "model",
+    [
+        Tasep(5, 20),
+        Tasep(5, 20, lattice="infinite", hop_rate=2.5),
+        Tasep(6, 6),
+        Tasep(3, 8, lattice="infinite", start=[2, 3, 8]),
+        Tasep(3, 7, hop_rate=[0, 2, 0.5, 1, 3, 1, 1], exit_rate=0.7, start=[2, 3, 6]),
+    ],
+    ids=repr,
+)
+def test_a_million_draws_follow_the_exact_law(model, method):
+    assert_law(sample_exit_times(model, 10**6, method=method, rng=1), exit_time_law(model).cdf)
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda T: T * 1.002,
+        lambda T: T.mean() + 0.98 * (T - T.mean()),  # The mean alone would not see this one.
+        lambda T: sample_exit_times(Tasep(5, 20, lattice="infinite"), len(T), rng=1),
+    ],
+    ids=["slow", "narrow", "other lattice"],
+)
+def test_the_distribution_test_catches_a_wrong_sampler(spoil):
+    model = Tasep(5, 20)
+    with pytest.raises(AssertionError):
+        assert_law(spoil(sample_exit_times(model, 10**6, rng=1)), exit_time_law(model).cdf)
+
+
+@each_method
+def test_the_papers_largest_lattice(method):
+    model = Tasep(50, 1000)
+    assert_law(sample_exit_times(model, 10_000, method=method, rng=2), exit_time_law(model).cdf)
+
+
+@each_method
+@settings(max_examples=40)
+@given(model=models().filter(lambda model: model.N))
+def test_any_start_and_any_rates(model, method):
+    assert_mean(sample_exit_times(model, 20_000, method=method, rng=3), float(rational_mean(model)))
+
+
+@each_method
+@pytest.mark.parametrize(("N", "L", "mean"), [(1, 1, 1), (2, 2, 3), (1, 10, 10)])
+def test_hand_solved_means(N, L, mean, method):
+    assert_mean(sample_exit_times(Tasep(N, L), 10**5, method=method, rng=4), mean)
+
+
+@each_method
+def test_one_particle_on_ten_sites_has_variance_ten(method):
+    assert_mean((sample_exit_times(Tasep(1, 10), 10**5, method=method, rng=5) - 10) ** 2, 10)
+
+
+@each_method
+def test_no_particles_exit_at_time_zero(method):
+    assert sample_exit_times(Tasep(0, 5), 3, method=method).tolist() == [0, 0, 0]
+
+
+@each_method
+@pytest.mark.parametrize("rates", [[1e8, 0.1, 1e-8], [1e-8, 0.1, 1e8], [0.1, 1e-8, 1e8]])
+def test_rates_sixteen_orders_apart(rates, method):
+    model = Tasep(2, 3, hop_rate=rates)
+    assert_mean(sample_exit_times(model, 10**5, method=method, rng=6), float(rational_mean(model)))
+
+
+@each_method
+def test_the_far_end_of_a_huge_lattice(method):
+    model = Tasep(2, 10**12, start=[10**12 - 1, 10**12])
+    assert_mean(sample_exit_times(model, 10**4, method=method, rng=7), 3)
+
+
+@each_method
+@pytest.mark.parametrize("lag", [1, 2, 32, 64, 2**14])
+def test_neighbouring_histories_are_uncorrelated(lag, method):
+    T = sample_exit_times(Tasep(1, 1), 10**6, method=method, rng=8) - 1
+    assert_mean(T[lag:] * T[:-lag], 0)
+
+
+@each_method
+def test_neighbouring_seeds_are_uncorrelated(method):
+    T = (
+        np.array(
+            [sample_exit_times(Tasep(1, 1), 100, method=method, rng=seed) for seed in range(2000)]
+        )
+        - 1
+    )
+    assert_mean((T[1:] * T[:-1]).ravel(), 0)
+    assert len(np.unique(T)) == T.size
+
+
+@each_method
+@pytest.mark.parametrize("model", [Tasep(4, 30), Tasep(4, 30, exit_rate=0.5)], ids=repr)
+def test_a_longer_run_begins_with_the_shorter_one(model, method):
+    longest = sample_exit_times(model, 40_000, method=method, rng=9)
+    for histories in [1, 33, 64, 65, 20_001]:
+        assert (
+            sample_exit_times(model, histories, method=method, rng=9) == longest[:histories]
+        ).all()
+
+
+@each_method
+@pytest.mark.parametrize("lattice", ["finite", "infinite"])
+def test_pausing_inside_a_history_changes_nothing(lattice, method, monkeypatch):
+    model = Tasep(4, 30, lattice=lattice)
+    whole = sample_exit_times(model, 200, method=method, rng=10)
+    monkeypatch.setattr(exit_times, "_HOPS_PER_CALL", 500)
+    assert (sample_exit_times(model, 200, method=method, rng=10) == whole).all()
+
+
+def test_auto_is_last_passage():
+    auto, chosen = (
+        sample_exit_times(Tasep(3, 9), 10, method=m, rng=1) for m in ["auto", "last_passage"]
+    )
+    assert (auto == chosen).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "error"),
+    [
+        ("model", (3, 10), TypeError),
+        *[("histories", bad, ValueError) for bad in [0, -1, 2.5, np.nan]],
+        *[("histories", bad, TypeError) for bad in [True, "10"]],
+        ("method", "ssa", ValueError),
+        ("rng", -1, ValueError),
+        ("rng", "seed", TypeError),
+        ("workers", 0, ValueError),
+        ("executor", 4, TypeError),
+        ("progress", "yes", TypeError),
+    ],
+)
+def test_bad_arguments_are_named(name, value, error):
+    with pytest.raises(error, match=name):
+        sample_exit_times(**{"model": Tasep(3, 10), "histories": 10, name: value})

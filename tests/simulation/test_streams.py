@@ -1,0 +1,103 @@
+import os
+import platform
+import re
+
+import numba
+import numpy as np
+import pytest
+
+from support import assert_law, run_python
+from tasep_core import Tasep, sample_exit_times, simulate
+from tasep_core.simulation import _compile, _last_passage
+from tasep_core.simulation._logarithm import logarithm
+from tasep_core.simulation._streams import (
+    LANES,
+    exponential,
+    load_stream,
+    new_lanes,
+    next_word,
+    root_seed,
+    stream_starts,
+    unit_interval,
+)
+
+
+@numba.njit
+def draws(function, start, lanes, count):
+    load_stream(lanes, 5, start)
+    return np.array([function(lanes, 5) for _ in range(count)])
+
+
+@numba.njit
+def mapped(function, values):
+    return np.array([function(value) for value in values])
+
+
+def test_xoshiro256plusplus_gives_its_published_outputs():
+    # The reference implementation's outputs from the state (1, 2, 3, 4), as in Rust's rand_xoshiro.
+    published = [
+        41943041, 58720359, 3588806011781223, 3591011842654386, 9228616714210784205,
+        9973669472204895162, 14011001112246962877, 12406186145184390807, 15849039046786891736,
+        10450023813501588000,
+    ]  # fmt: skip
+    assert draws(next_word, np.arange(1, 5, dtype=np.uint64), new_lanes(), 10).tolist() == published
+
+
+def test_a_draw_has_52_bits_and_is_never_0_or_1():
+    words = np.array([0, 2**12, 2**64 - 1], np.uint64)
+    assert mapped(unit_interval, words).tolist() == [2.0**-53, 3 * 2.0**-53, 1 - 2.0**-53]
+
+
+def test_logarithm_against_numpy_over_the_whole_range():
+    rng = np.random.default_rng(1)
+    steps = np.arange(-2000, 2000) * 2.0**-53
+    every_double = rng.integers(2**52, 2047 * 2**52, 10**6).view(float)
+    x = np.concatenate(
+        [
+            rng.random(10**6),
+            every_double,
+            1 + steps,
+            0.5**0.5 + steps,
+            2.0 ** np.arange(-1022, 1024),
+        ]
+    )
+    assert np.all(abs(mapped(logarithm, x) - np.log(x)) <= 3 * np.spacing(abs(np.log(x))))
+
+
+def test_exponential_draws_have_their_law():
+    start = stream_starts(root_seed(1), range(1))[0]
+    assert_law(draws(exponential, start, new_lanes(), 10**6), "expon")
+
+
+def test_a_stream_depends_on_its_number_alone():
+    seed = root_seed(1)
+    assert (stream_starts(seed, range(1000))[700:] == stream_starts(seed, range(700, 1000))).all()
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 assembly")
+def test_last_passage_is_vectorised():
+    fresh = numba.njit(**_compile._OPTIONS)(
+        _last_passage.run.py_func
+    )  # Cached code keeps no assembly.
+    workspace, steps = _last_passage.prepare(Tasep(2, 3))
+    fresh(workspace, stream_starts(root_seed(1), range(LANES)), 0, steps, np.empty(LANES))
+    assembly = fresh.inspect_asm(fresh.signatures[0])
+    for packed in ["vpsllq", "vdivpd", r"vfmadd\d+pd", "vmaxpd"]:  # generator, logarithm, maximum
+        assert re.search(packed + r".*%[yz]mm", assembly), packed
+
+
+def test_a_processor_without_vector_units_gives_the_same_bits(tmp_path):
+    code = """
+from tasep_core import *
+model = Tasep(3, 10)
+samples = [sample_exit_times(model, 70, method=m, rng=1) for m in ["gillespie", "last_passage"]]
+print(*samples[0], *samples[1], simulate(model, rng=1).exit_time)"""
+    plain = {
+        "NUMBA_CPU_NAME": "generic",
+        "NUMBA_CPU_FEATURES": "",
+        "NUMBA_CACHE_DIR": str(tmp_path),
+    }
+    model = Tasep(3, 10)
+    here = [sample_exit_times(model, 70, method=m, rng=1) for m in ["gillespie", "last_passage"]]
+    there = [float(word) for word in run_python(code, env=os.environ | plain).split()]
+    assert there == [*here[0], *here[1], simulate(model, rng=1).exit_time]

@@ -1,0 +1,84 @@
+"""What several test modules share."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+from hypothesis import strategies as st
+from scipy import stats
+
+from tasep_core import Tasep
+
+REPOSITORY = Path(__file__).resolve().parents[1]
+METHODS = ["gillespie", "last_passage"]
+# A right sampler fails one statistical check in 16,000: four standard errors, on both sides.
+FALSE_ALARM = 2 * stats.norm.sf(4)
+# Only there so that a hang ends. Nothing is expected to come near it.
+PATIENCE = 180
+
+
+def assert_within_errors(mean, stderr, expected, histories=np.inf):
+    """The allowance grows with the number of values, so that false alarms stay as rare."""
+    misses = np.abs(np.asarray(mean) - expected)
+    allowance = stats.t.isf(FALSE_ALARM / 2 / misses.size, histories - 1) * np.asarray(stderr)
+    assert np.all(misses <= allowance), f"{mean} ± {stderr} is not {expected}"
+
+
+def assert_mean(samples, expected):
+    assert_within_errors(np.mean(samples, axis=0), stats.sem(samples), expected)
+
+
+def assert_frequencies(hits, expected):
+    """Shares of the rows in which something happened, against the binomial law."""
+    counts, trials = np.sum(hits, axis=0), len(hits)
+    tails = np.minimum(
+        stats.binom.cdf(counts, trials, expected), stats.binom.sf(counts - 1, trials, expected)
+    )
+    assert tails.min() > FALSE_ALARM / 2 / tails.size
+
+
+def assert_law(samples, cdf):
+    assert stats.kstest(samples, cdf).pvalue > FALSE_ALARM
+
+
+def assert_close(actual, expected, rtol=1e-9):
+    np.testing.assert_allclose(actual, expected, rtol=rtol, atol=0)
+
+
+def run_python(code, **options):
+    result = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, timeout=PATIENCE, **options
+    )
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+@st.composite
+def models(draw, kinds=("finite", "infinite"), most_sites=7):
+    """Small models with any start and any positive rates. The kind "open" has entry."""
+    kind, L = draw(st.sampled_from(kinds)), draw(st.integers(1, most_sites))
+    start = draw(st.lists(st.integers(1, L), unique=True))
+    rate = st.sampled_from([0.25, 0.5, 1.0, 3.0])
+    options = {
+        "hop_rate": draw(
+            rate if kind == "infinite" else rate | st.lists(rate, min_size=L, max_size=L)
+        )
+    }
+    if kind in ("finite", "open"):
+        options |= {
+            "exit_rate": draw(st.none() | rate),
+            "entry_rate": draw(rate) * (kind == "open"),
+        }
+    return Tasep(len(start), L, lattice=kind.replace("open", "finite"), start=start, **options)
+
+
+def hops_from(model, sites):
+    """The rules, written down once more: each (new sites, rate) that can follow `sites`."""
+    for site in sites:
+        target = 1 if model.lattice == "ring" and site == model.L else site + 1
+        if target not in sites and (rate := model._rate_of(min(site, model.L))):
+            arrived = [] if model.lattice == "finite" and target > model.L else [target]
+            yield tuple(sorted({*sites, *arrived} - {site})), rate
+    if model.entry_rate and 1 not in sites:
+        yield (1, *sites), model.entry_rate
