@@ -6,7 +6,7 @@ from benchmarks.timing import best_seconds, in_new_process
 from tasep_core import Tasep, sample_exit_times
 
 _PREPARE = """
-import os, resource, signal, sys, threading, time
+import os, signal, sys, threading, time
 import numpy as np, sympy
 from tasep_core import *
 
@@ -15,7 +15,10 @@ for method in ["gillespie", "last_passage"]:
 simulate(Tasep(1, 1)), density_profile(Tasep(1, 1), [1], 1)
 
 def peak():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    # In MB. getrusage would also count the parent's memory, so this needs Linux.
+    if sys.platform != "linux":
+        return float("nan")
+    return int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) / 1e3
 """
 _MEASURE = """
 {before}

@@ -68,7 +68,8 @@ def against_peers() -> pd.DataFrame:
     jobs |= {method: ours(MODEL, method) for method in _HOPS}
     cost = nanoseconds(jobs)
     if platform.machine() == "x86_64":
-        code = "from benchmarks.samplers import *; print(*nanoseconds({0: ours(MODEL, 'last_passage')}))"
+        code = "from benchmarks.samplers import *\n"
+        code += "print(*nanoseconds({0: ours(MODEL, 'last_passage')}))"
         with tempfile.TemporaryDirectory() as cache:
             (cost["last_passage, AVX2 only"],) = in_new_process(
                 code, env=os.environ | _AVX2 | {"NUMBA_CACHE_DIR": cache}

@@ -30,7 +30,7 @@ print(f"the paper's: {model.L + beta_recursion(model.N) * model.L**0.5:.2f}")
 # | In the paper | Notebook |
 # |---|---|
 # | Section II, Figure 1 | [The lattice empties](paper/fig1_configurations.ipynb) |
-# | Sections III and IV, appendices B to D | [One and two particles](paper/one_and_two_particles.ipynb) |
+# | Sections III–IV, appendices B–D | [One and two particles](paper/one_and_two_particles.ipynb) |
 # | Section V, Figure 2 | [The second particle leaves late](paper/fig2_two_particle_exit.ipynb) |
 # | Section V, Eq. 25 | [The diffusion approximation](paper/diffusion_approximation.ipynb) |
 # | Section V, Figure 3 | [Mean trajectories](paper/fig3_mean_trajectories.ipynb) |

@@ -625,9 +625,9 @@ report = f"""# The paper's claims, checked
 compared with an exact computation. The verdicts are: {tally}.
 
 A *slip of print* is a misprinted formula whose consequences in the paper are right. *Holds in part*
-means true in the range that the paper studied, or most of it, but not everywhere. *Supported* is said of
-a conjecture. Floating-point values agree if they do so to nine digits, or to 10⁻¹³ where they are
-tiny. The notebook `beyond/claims` has each comparison and its rule.
+means true in the range that the paper studied, or most of it, but not everywhere. *Supported* is
+said of a conjecture. Floating-point values agree if they do so to nine digits, or to 10⁻¹³ where
+they are tiny. The notebook `beyond/claims` has each comparison and its rule.
 
 {markdown_table(table)}"""
 Outputs(output_dir, "claims").text(".md", report)

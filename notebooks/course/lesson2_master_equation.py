@@ -81,7 +81,8 @@ plt.show()
 # For the mean there is a shortcut. Let $m_c$ be the mean time still to go from $c$, and $q_c$ the
 # total rate out of $c$. First we wait for $1/q_c$, and then we are somewhere else:
 #
-# $$m_c = \frac{1}{q_c} + \sum_{c'} \frac{M_{c'c}}{q_c}\, m_{c'} \qquad (c' \ne c), \qquad m_\text{empty} = 0.$$
+# $$m_c = \frac{1}{q_c} + \sum_{c' \ne c} \frac{M_{c'c}}{q_c}\, m_{c'},
+#   \qquad m_\text{empty} = 0.$$
 #
 # ## Exercise 1: by hand
 #

@@ -9,7 +9,8 @@
 # The paper's result is that $N$ particles leave a long lattice after a mean time
 # $T_N(L) \simeq L + \beta_N\sqrt L$ (Eq. 27), where $\beta_1 = 0$ and
 #
-# $$\beta_{n+1} = \frac{2}{\sqrt\pi}\,\frac{e^{-\beta_n^2/4}}{\operatorname{erfc}(\beta_n/2)}. \tag{26}$$
+# $$\beta_{n+1} = \frac{2}{\sqrt\pi}\,
+#   \frac{e^{-\beta_n^2/4}}{\operatorname{erfc}(\beta_n/2)}. \tag{26}$$
 #
 # The recursion is an approximation. Section VI tests it by measuring
 # $\beta_N^G(L) = (T_N^G(L) - L)/\sqrt L$ (Eq. 28) with Gillespie's algorithm, and so do we.

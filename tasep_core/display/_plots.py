@@ -43,7 +43,7 @@ def plot_lattice(state: "Tasep | History", t: float = 0, *, ax: Axes | None = No
     ax.add_collection(discs)
     ax.set(xlim=(0.3, L + 0.7), ylim=(-0.6, 0.6), yticks=[], aspect=max(1, L / 60), xlabel="site")
     ticks = MaxNLocator(12, integer=True, steps=[1, 2, 5, 10]).tick_values(1, max(L, 2))
-    ax.set_xticks([1, *ticks[(ticks > 1) & (ticks <= L)]])
+    ax.set_xticks([1, *(tick for tick in ticks if 1 < tick <= L)])
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)
     return ax
@@ -89,7 +89,7 @@ def plot_histogram(
     hit, scale = counts > 0, values.size * np.diff(edges)
     errors = np.sqrt(counts * (1 - counts / values.size)) / scale
     ax = ax or plt.subplots()[1]
-    style = {"fmt": "o", "markersize": 2.5, "elinewidth": 0.8} | style
+    style = {"fmt": "o", "markersize": 2.5, "elinewidth": 0.8, **style}
     ax.errorbar((edges[:-1] + edges[1:])[hit] / 2, (counts / scale)[hit], errors[hit], **style)
     ax.set_ylabel("probability density")
     return ax

@@ -32,7 +32,7 @@ def own_kernel(
             command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
             return KernelSpec(argv=command, language="python")
 
-        async def start_kernel(self, **options: object) -> None:
+        async def start_kernel(self, **options: object) -> None:  # type: ignore[override]
             started.append(self)
             self.connection_file = str(scratch / "kernel.json")
             # Sockets in a private folder need no free ports, and other users cannot listen in.
