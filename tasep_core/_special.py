@@ -34,7 +34,8 @@ def gamma_integrals(K: ArrayLike, t: ArrayLike) -> Floats:
     They obey (i+1) f[i+1] = (t − K − i) f[i] + t f[i−1]. In the left tail that cancels, and
     SciPy's gammainc fails there for large K, so it is run backwards as a continued fraction.
     """
-    K, t = np.broadcast_arrays(np.asarray(K, float), np.asarray(t, float))
+    # Long before t² would overflow, every probability made from these is 0 or 1.
+    K, t = np.broadcast_arrays(np.asarray(K, float), np.minimum(t, 1e150))
     density, f0 = poisson(K - 1, t), special.gammainc(K, t)
     f1 = (t - K) * f0 + t * density
     f = np.array([density, f0, f1, ((t - K - 1) * f1 + t * f0) / 2])

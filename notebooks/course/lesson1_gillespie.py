@@ -100,7 +100,8 @@ def mobile(sites):
 
 
 # %% tags=["solution"]
-# Solution. The front particle is never blocked.
+# Solution
+# The front particle is never blocked.
 def mobile(sites):
     return [i for i, site in enumerate(sites) if i + 1 == len(sites) or sites[i + 1] > site + 1]
 
@@ -123,7 +124,8 @@ def my_exit_time(N, L):
 
 
 # %% tags=["solution"]
-# Solution. Only the front particle can pass site L, and it is the last in the list.
+# Solution
+# Only the front particle can pass site L, and it is the last in the list.
 def my_exit_time(N, L):
     sites, t = list(range(1, N + 1)), 0.0
     while sites:
@@ -180,7 +182,8 @@ def lazy_exit_time(N, L):
 
 
 # %% tags=["solution"]
-# Solution. Each wait is replaced by its mean, so the mean of their sum is still right. But the
+# Solution
+# Each wait is replaced by its mean, so the mean of their sum is still right. But the
 # waits were the main source of the variance: for one particle, none is left at all.
 def lazy_exit_time(N, L):
     sites, t = list(range(1, N + 1)), 0.0
@@ -216,7 +219,8 @@ def parallel_steps(N, L, p):
 
 
 # %% tags=["solution"]
-# Solution. A step lasts a time p. At p = 1 nothing is random: the last particle sets off after
+# Solution
+# A step lasts a time p. At p = 1 nothing is random: the last particle sets off after
 # N − 1 steps and is never blocked again. It is the irregularity of the hops that makes jams.
 def parallel_steps(N, L, p):
     sites, steps = list(range(1, N + 1)), 0

@@ -92,7 +92,8 @@ plt.show()
 by_hand = [None, None, None]  # your answer
 
 # %% tags=["solution"]
-# Solution. [2] and [1] need 2 and 3. From [2, 3] only the leader can hop, to [2]. From [1, 3]
+# Solution
+# [2] and [1] need 2 and 3. From [2, 3] only the leader can hop, to [2]. From [1, 3]
 # either can, after a wait of 1/2, to [2, 3] or to [1]. And [1, 2] can only go to [1, 3].
 from_23 = 1 + 2
 from_13 = 1 / 2 + (from_23 + 3) / 2
@@ -118,7 +119,8 @@ def my_mean(model):
 
 
 # %% tags=["solution"]
-# Solution. Without the empty lattice's row and column, the system is Mᵀ m = −1.
+# Solution
+# Without the empty lattice's row and column, the system is Mᵀ m = −1.
 def my_mean(model):
     transient = markov_matrix(model)[0].toarray()[:-1, :-1]
     return np.linalg.solve(transient.T, -np.ones(len(transient)))[0]
@@ -156,7 +158,8 @@ transform
 mean, variance = None, None  # your answer
 
 # %% tags=["solution"]
-# Solution. The series is 1 − s⟨T⟩ + s²⟨T²⟩/2 − …
+# Solution
+# The series is 1 − s⟨T⟩ + s²⟨T²⟩/2 − …
 mean = -transform.diff(s).subs(s, 0)
 variance = transform.diff(s, 2).subs(s, 0) - mean**2
 print(mean, variance)
@@ -184,7 +187,8 @@ for N, L in [(2, 3), (3, 20), (10, 100), (50, 1000)]:
 with_road_works = None  # your answer: eight means
 
 # %% tags=["solution"]
-# Solution. A lone particle pays the same anywhere. Here all three must queue at site 3 or later,
+# Solution
+# A lone particle pays the same anywhere. Here all three must queue at site 3 or later,
 # but only two pass site 2, and only one passes site 1.
 rates = np.where(np.eye(8), 0.2, 1)
 with_road_works = [my_mean(Tasep(3, 8, hop_rate=row)) for row in rates]

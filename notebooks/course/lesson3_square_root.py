@@ -90,7 +90,8 @@ def my_gap(t):
 
 
 # %% tags=["solution"]
-# Solution. A step to 0 is tried like any other, and fails.
+# Solution
+# A step to 0 is tried like any other, and fails.
 def my_gap(t):
     gap = 1
     for step in rng.choice([-1, 1], size=rng.poisson(2 * t)):
@@ -142,7 +143,8 @@ def my_beta(N):
 
 
 # %% tags=["solution"]
-# Solution. The integral of y exp(−y²/4) from β on is 2 exp(−β²/4). Divide it by the one given.
+# Solution
+# The integral of y exp(−y²/4) from β on is 2 exp(−β²/4). Divide it by the one given.
 def my_beta(N):
     beta = 0.0
     for _ in range(N - 1):
@@ -175,7 +177,8 @@ for N in [2, 3, 10, 100]:
 c, a = None, None  # your answer
 
 # %% tags=["solution"]
-# Solution. The recursion becomes β' = β + 2/β, so β² grows by 4 with each particle: β ≈ 2√N.
+# Solution
+# The recursion becomes β' = β + 2/β, so β² grows by 4 with each particle: β ≈ 2√N.
 # Past N ≈ 700, exp(−β²/4) and erfc both underflow to 0. special.erfcx gives their ratio directly.
 c, a = 2, 1 / 2
 
@@ -199,7 +202,8 @@ def free_delay(N, L):
 
 
 # %% tags=["solution"]
-# Solution. The slowest of N is late by about √(2 ln N) standard deviations, each of √L. So the
+# Solution
+# The slowest of N is late by about √(2 ln N) standard deviations, each of √L. So the
 # square root needs no exclusion. What exclusion does is to make the delays add up, to 2√N.
 def free_delay(N, L):
     return (rng.gamma(L, size=N).max() - L) / np.sqrt(L)

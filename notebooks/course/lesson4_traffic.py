@@ -73,7 +73,8 @@ def ring_current(N, L):
 
 
 # %% tags=["solution"]
-# Solution. Given that one site is occupied, the L − N holes are spread over the other L − 1.
+# Solution
+# Given that one site is occupied, the L − N holes are spread over the other L − 1.
 def ring_current(N, L):
     return N / L * (L - N) / (L - 1)
 
@@ -121,7 +122,8 @@ def fan_density(x, t):
 
 
 # %% tags=["solution"]
-# Solution. The density found at x is the one whose speed is x/t.
+# Solution
+# The density found at x is the one whose speed is x/t.
 def fan_density(x, t):
     return np.clip((1 - x / t) / 2, 0, 1)
 
@@ -168,7 +170,8 @@ def shock_speed(behind, ahead):
 
 
 # %% tags=["solution"]
-# Solution. J − vρ is the same on both sides, so v = ΔJ/Δρ. It is 0 if the densities add up to 1.
+# Solution
+# J − vρ is the same on both sides, so v = ΔJ/Δρ. It is 0 if the densities add up to 1.
 def shock_speed(behind, ahead):
     return 1 - behind - ahead
 
@@ -197,7 +200,8 @@ def fluid_exit_time(N, L):
 
 
 # %% tags=["solution"]
-# Solution. dx/dt = (1 + x/t)/2 with x = −N at t = N gives x = t − 2√(Nt). Set x = L − N.
+# Solution
+# dx/dt = (1 + x/t)/2 with x = −N at t = N gives x = t − 2√(Nt). Set x = L − N.
 # For N ≪ L this is L + 2√(NL), which is the β = 2√N of lesson 3.
 def fluid_exit_time(N, L):
     return (np.sqrt(N) + np.sqrt(L)) ** 2

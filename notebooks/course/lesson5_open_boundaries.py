@@ -88,7 +88,8 @@ def bulk(alpha, beta):
 
 
 # %% tags=["solution"]
-# Solution. The slower end sets the density, unless both are faster than the road.
+# Solution
+# The slower end sets the density, unless both are faster than the road.
 def bulk(alpha, beta):
     rho = 1 / 2 if min(alpha, beta) >= 1 / 2 else alpha if alpha < beta else 1 - beta
     return rho, rho * (1 - rho)
@@ -123,7 +124,8 @@ def coexistence_density(alpha, x):
 
 
 # %% tags=["solution"]
-# Solution. A place is in the jam if the shock is to its left, which has probability x. The mean is
+# Solution
+# A place is in the jam if the shock is to its left, which has probability x. The mean is
 # a straight line, although at any moment the road shows a step.
 def coexistence_density(alpha, x):
     return (1 - x) * alpha + x * (1 - alpha)
@@ -149,7 +151,8 @@ def evacuation_time(N, beta):
 
 
 # %% tags=["solution"]
-# Solution. The queue at the door is in the high-density phase, so it passes β(1 − β) people in unit
+# Solution
+# The queue at the door is in the high-density phase, so it passes β(1 − β) people in unit
 # time. The door stands idle whenever the next person has not yet stepped up to it.
 def evacuation_time(N, beta):
     return N / (beta * (1 - beta))
@@ -203,7 +206,8 @@ def bottleneck_current(r):
 
 
 # %% tags=["solution"]
-# Solution. r(1 − ρ)² = ρ(1 − ρ) gives ρ = r/(1 + r). The estimate is too low: the profile shows
+# Solution
+# r(1 − ρ)² = ρ(1 − ρ) gives ρ = r/(1 + r). The estimate is too low: the profile shows
 # that the density is higher just before the slow site, and lower just after it, than we assumed.
 # Near r = 1, any loss of current is far smaller than the effect of the road's finite length.
 def bottleneck_current(r):

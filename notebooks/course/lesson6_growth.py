@@ -83,7 +83,8 @@ def last_passage(w):
 
 
 # %% tags=["solution"]
-# Solution. A row and a column of zeros spare us the special cases at the edges.
+# Solution
+# A row and a column of zeros spare us the special cases at the edges.
 def last_passage(w):
     G = np.zeros((w.shape[0] + 1, w.shape[1] + 1))
     for k, j in np.ndindex(w.shape):
@@ -116,7 +117,8 @@ def largest_eigenvalue(N, L):
 
 
 # %% tags=["solution"]
-# Solution. The real and the imaginary part have a variance of 1/2 each.
+# Solution
+# The real and the imaginary part have a variance of 1/2 each.
 def largest_eigenvalue(N, L):
     X = (rng.normal(size=(N, L)) + 1j * rng.normal(size=(N, L))) / np.sqrt(2)
     return np.linalg.eigvalsh(X @ X.conj().T)[-1]
@@ -159,7 +161,8 @@ def largest_of_gue(N):
 
 
 # %% tags=["solution"]
-# Solution. Adding A to its adjoint makes it Hermitian, and gives each entry a variance of 4.
+# Solution
+# Adding A to its adjoint makes it Hermitian, and gives each entry a variance of 4.
 def largest_of_gue(N):
     A = rng.normal(size=(N, N)) + 1j * rng.normal(size=(N, N))
     return np.linalg.eigvalsh((A + A.conj().T) / 2)[-1]
@@ -181,7 +184,8 @@ for N in [2, 5]:
 power = None  # your answer
 
 # %% tags=["solution"]
-# Solution. To be quick, keep one row of G, for many tables at once. The power is again near 1/3,
+# Solution
+# To be quick, keep one row of G, for many tables at once. The power is again near 1/3,
 # and the skewness climbs slowly towards Tracy–Widom's 0.22. Waits with a heavy tail do break it:
 # one huge wait then outweighs the rest of the path.
 uniform = {}

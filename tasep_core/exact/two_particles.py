@@ -64,8 +64,7 @@ def infinite_lattice_cdf(L: ArrayLike, t: ArrayLike) -> Any:
     K, time = whole_array("L", L, least=2) - 1, time_array("t", t)
     density, f0, f1, f2 = gamma_integrals(K, time)
     # The two forms are equal, and each cancels where the other does not.
-    with np.errstate(over="ignore", invalid="ignore"):
-        early = (2 * f0 * f2 - f1**2) / K
+    early = (2 * f0 * f2 - f1**2) / K
     edge = time * density
     late = f0**2 - edge * (f0 * (time - K + 1) + edge) / K
     return scalar_or_array(np.where(in_left_tail(K, time), early, late))

@@ -168,7 +168,7 @@ def test_eqs_c1_and_c2_double_integral():
 @pytest.mark.parametrize("L", [2, 9, 400])
 def test_eqs_c3_and_c4_far_into_both_tails(L):
     law = exit_time_law(Tasep(2, L, lattice="infinite"))
-    t = [0, *law.ppf([1e-200, 1e-20, 1e-5, 0.01, 0.5]), *law.isf([1e-5, 1e-200]), HUGE]
+    t = [0, *law.ppf([1e-200, 1e-20, 1e-5, 0.01, 0.5]), *law.isf([1e-5, 1e-200]), HUGE, 1e300]
     assert_close(two_particles.infinite_lattice_cdf(L, t), law.cdf(t))
     assert_close(two_particles.infinite_lattice_pdf(L, t), law.pdf(t))
     mean = quad(lambda t: t * two_particles.infinite_lattice_pdf(L, t), 0, 2 * L + 60, points=[L])[
