@@ -1,5 +1,6 @@
 """Writing files so that a crash or a full disk leaves the old contents whole."""
 
+import errno
 import os
 import uuid
 from collections.abc import Iterable
@@ -12,7 +13,7 @@ def replace_files(contents: Iterable[tuple[Path, bytes]]) -> None:
     try:
         for path, data in contents:
             if path.is_dir():
-                raise IsADirectoryError(f"{path} is a folder, so it cannot be written as a file")
+                raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
             path.parent.mkdir(parents=True, exist_ok=True)
             staged.append((path.with_name(f".{path.name}.{uuid.uuid4().hex}.partial"), path))
             with staged[-1][0].open("xb") as file:
@@ -21,6 +22,9 @@ def replace_files(contents: Iterable[tuple[Path, bytes]]) -> None:
                 os.fsync(file.fileno())
         for partial, path in staged:
             partial.replace(path)
+    except OSError as error:
+        error.filename = error.filename or str(path)  # A full disk does not say where it is.
+        raise
     finally:
         for partial, _ in staged:
             partial.unlink(missing_ok=True)

@@ -1,6 +1,6 @@
 """The largest eigenvalue of a random matrix, as a Fredholm determinant det(I − K) on (s, ∞).
 
-Gauss–Legendre quadrature turns the kernel into a small matrix (Bornemann, Math. Comp. 79, 871).
+Gauss–Legendre quadrature turns the kernel into a small matrix (Nyström's method).
 """
 
 import math

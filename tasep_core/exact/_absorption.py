@@ -124,7 +124,7 @@ class _Squares:
         self.ladder = [self._briefly(np.eye(len(rates)), np.ones(len(rates)))]
         while 2.0 ** len(self.ladder) <= horizon:
             square = self.ladder[-1] @ self.ladder[-1]
-            # Squaring would double the diagonal's error each time (Al-Mohy and Higham, 2009).
+            # Squaring would double the diagonal's error each time, so it is set afresh.
             np.fill_diagonal(square, np.exp(-rates * 2.0 ** len(self.ladder)))
             self.ladder.append(square)
 

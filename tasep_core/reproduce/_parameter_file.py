@@ -29,6 +29,8 @@ def read_parameter_file(path: Path) -> dict[str, Any]:
 
 
 def _parse(text: str) -> dict[str, Any]:
+    if not text.strip():
+        raise ValueError("the file is empty")
     try:
         found = json.loads(text, object_pairs_hook=_mapping, parse_float=str, parse_int=str)
     except json.JSONDecodeError:

@@ -91,6 +91,7 @@ def test_text_is_not_reinterpreted(tmp_path, text):
         (b"histories: 1\nhistories: 2", "histories is given twice"),
         (b'{"histories": 1, "histories": 2}', "histories is given twice"),
         (b"histories = 5", "expected names with values"),
+        (b"\n", "empty"),
         (b"[1, 2]", "expected names with values"),
         (b"histories:", "not nothing"),
         (b"note: a\nlengths: [1, 2", "line 2"),

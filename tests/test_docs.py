@@ -1,0 +1,41 @@
+import doctest
+import re
+
+import matplotlib.pyplot as plt
+import pytest
+
+from support import REPOSITORY
+
+PAGES = [REPOSITORY / "README.md", *sorted(REPOSITORY.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    text = (REPOSITORY / page).read_text(encoding="utf-8")
+    return "\n".join(re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE))
+
+
+def test_the_readme_prints_what_its_comments_say(capsys):
+    code = blocks("README.md", "python")
+    exec(code, {})
+    printed = [f"{float(line):.1f}" for line in capsys.readouterr().out.split()]
+    assert printed == re.findall(r"#.*: ([\d.]+)", code) and printed
+
+
+def test_the_examples_of_the_api():
+    examples = doctest.DocTestParser().get_doctest(
+        blocks("docs/api.md", "pycon"), {}, "api.md", None, 0
+    )
+    failed, attempted = doctest.DocTestRunner().run(examples)
+    plt.close("all")
+    assert attempted and not failed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(
+        r"\]\((?!http)([\w./]*)#?([\w-]*)\)", page.read_text(encoding="utf-8")
+    ):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            assert f"# {anchor.replace('-', ' ')}\n" in path.read_text(encoding="utf-8").lower()
