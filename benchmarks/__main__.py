@@ -28,18 +28,14 @@ def plot(table: pd.DataFrame) -> None:
     ax.bar_label(
         ax.barh(speed.index, speed, color=colours, log=True), speed.map(rounded), padding=3
     )
-    ax.axvline(
-        table.loc[samplers.DRAW, "times bngsim"],
-        color="C1",
-        linestyle="--",
-        label=f"{samplers.DRAW},\nonce for each hop",
-    )
+    draw = table.loc[samplers.DRAW, "times bngsim"]
+    ax.axvline(draw, color="C1", linestyle="--", zorder=0)
+    ax.text(1.15 * draw, 0, "one NumPy\ndraw per hop", color="C1", va="center")
     ax.set(
         xlabel="hops per second, relative to bngsim",
         title=table.index.name,
         xlim=(speed.min() / 2, 3 * speed.max()),
     )
-    ax.legend(loc="lower right", fontsize=7)
     Outputs("draft-figures", "performance").figure(figure)
     print("The plot is draft-figures/performance.png.\n")
 

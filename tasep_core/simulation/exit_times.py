@@ -65,7 +65,8 @@ def sample_exit_times(
     def collect(batch: range, times: Floats) -> None:
         exit_times[batch.start : batch.stop] = times
 
-    batches.run(task, collect, rng, hops, multiple)
+    # Batches are sized by their cost, and a last-passage hop costs an eighth of an event.
+    batches.run(task, collect, rng, hops if method == "gillespie" else hops / 8, multiple)
     return exit_times
 
 
