@@ -12,7 +12,7 @@ test: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist loadfile tests --nbval --nbval-current-env notebooks
 
 lab: .venv/installed
-	JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter lab --notebook-dir=. notebooks/index.ipynb
+	JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter lab --allow-root --notebook-dir=. notebooks/index.ipynb
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
