@@ -34,7 +34,7 @@ def kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """For the small functions of an inner loop, which vectorises only if it makes no calls.
 
-    Only kernels can call them: leaving out the wrapper for Python halves the time to compile.
+    Only kernels can call them: without a wrapper for Python, they compile faster.
     """
     return cast(
         Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
