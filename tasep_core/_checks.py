@@ -1,9 +1,10 @@
 """Arguments turned into plain numbers, or refused with an error that names them."""
 
+import itertools
 import math
 import numbers
 import reprlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ Integers = NDArray[np.int64]
 def _require_real(name: str, value: Any, kind: str) -> Any:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be {kind}, not {reprlib.repr(value)}")
     return value
 
@@ -37,12 +38,42 @@ def non_negative(name: str, value: Any, *, allow_inf: bool = False) -> float:
     return float(value)
 
 
+def is_collection(value: Any) -> bool:
+    is_text = isinstance(value, str | bytes | bytearray)
+    return isinstance(value, Iterable) and not is_text and getattr(value, "ndim", 1) > 0
+
+
+def items(name: str, values: Any, most: int) -> list[Any]:
+    """The items of a flat collection or of a single column. Of more than `most`, one more."""
+    # Looping over a mapping or a table would give its labels.
+    if not is_collection(values) or isinstance(values, Mapping):
+        raise TypeError(f"{name} must be a list of numbers, not {reprlib.repr(values)}")
+    if hasattr(values, "__array__"):
+        values = np.asarray(_unmasked(name, values))
+        if values.shape[1:] not in [(), (1,)]:
+            raise TypeError(
+                f"{name} must be a flat list or one column, not a table of shape {values.shape}"
+            )
+        values = values.flat
+    return list(itertools.islice(values, most + 1))
+
+
+def _unmasked(name: str, values: Any) -> Any:
+    # NumPy would use whatever lies under the mask.
+    if np.ma.isMaskedArray(values) and np.ma.is_masked(values):
+        raise ValueError(f"{name} has masked values; drop them or fill them in")
+    return values
+
+
 def real_array(name: str, values: ArrayLike) -> Floats:
     problem = f"{name} must be a number or an array of numbers, not {reprlib.repr(values)}"
+    _unmasked(name, values)
     try:
         array = np.asarray(values)
     except ValueError:
         raise TypeError(problem) from None
+    if array.dtype.kind in "mM" or isinstance(values, bytearray):
+        raise TypeError(problem)
     # NumPy reads [1, True] as integers, so lists are looked at item by item.
     if array.dtype == object or isinstance(values, list | tuple):
         for item in np.asarray(values, dtype=object).flat:

@@ -1,7 +1,7 @@
 """What is being asked: a lattice, its rates and its start, validated once."""
 
 import reprlib
-from collections.abc import Iterable, Mapping, Set, Sized
+from collections.abc import Iterable, Set, Sized
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -174,22 +174,18 @@ def _rate(name: str, value: Any) -> _Rate:
     return value if isinstance(value, Fraction) else rate
 
 
-def _is_collection(value: Any) -> bool:
-    is_text = isinstance(value, str | bytes)
-    return isinstance(value, Iterable) and not is_text and getattr(value, "ndim", 1) > 0
-
-
 def _take(name: str, values: Any, count: int, meaning: str) -> list[Any]:
     """Exactly `count` items, without running an endless iterator to its end."""
-    if not isinstance(values, Sized):
-        values = [value for _, value in zip(range(count + 1), values, strict=False)]
-    if len(values) != count:
-        raise ValueError(f"{name} must have {meaning}, but has {len(values)}")
-    return list(values)
+    given = _checks.items(name, values, count)
+    if len(given) != count:
+        found = len(values) if isinstance(values, Sized) else len(given)
+        more = "" if isinstance(values, Sized) or found < count else " or more"
+        raise ValueError(f"{name} must have {meaning}, but has {found}{more}")
+    return given
 
 
 def _hop_rate(value: Any, L: int, lattice: str) -> _Rate | tuple[_Rate, ...]:
-    if not _is_collection(value) or isinstance(value, Mapping | Set):
+    if not _checks.is_collection(value) or isinstance(value, Set):  # A set has no order.
         return _rate("hop_rate", value)
     if lattice == "infinite":
         raise ValueError("hop_rate must be one number when lattice='infinite'")
@@ -199,8 +195,6 @@ def _hop_rate(value: Any, L: int, lattice: str) -> _Rate | tuple[_Rate, ...]:
 
 
 def _start(value: Any, N: int, L: int) -> tuple[int, ...]:
-    if not _is_collection(value):
-        raise TypeError(f"start must be a list of N sites, not {reprlib.repr(value)}")
     given = _take("start", value, N, f"one site for each of the N = {N} particles")
     sites = sorted(_checks.whole("each site of start", site, least=1) for site in given)
     if sites and sites[-1] > L:
