@@ -1,14 +1,16 @@
-"""SciPy's continuous distribution, with quantiles and draws that work on whole arrays.
+"""SciPy's continuous distribution, with every method right at any scale and far into the tails.
 
 Everything goes through the log-odds ln(cdf/sf), which keep their digits in both tails.
 """
 
 import math
+import warnings
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import special
+from scipy import integrate, special
 from scipy.interpolate import CubicHermiteSpline
 from scipy.optimize import elementwise
 from scipy.stats import logistic, rv_continuous
@@ -18,13 +20,23 @@ from tasep_core._checks import Floats
 
 _TINY = float(np.finfo(float).smallest_subnormal)
 _DRAW_TOLERANCE = 1e-12  # in probability
+_FARTHEST = 744  # the log-odds at which a tail underflows
+_PANELS = np.cumsum([2, 4, 8, 12, 16, *[24] * 61])  # the ends of an integral's parts, in log-odds
 
 
 class Distribution(rv_continuous):
-    """A subclass gives `_evaluate` and `_bulk`, and its support starts at 0 or at −∞."""
+    """A subclass gives `_evaluate`, `_logarithms` and `_bulk`. Its support starts at 0 or −∞."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._random_state = None  # SciPy would fall back on NumPy's global state.
 
     def _evaluate(self, x: Floats) -> Floats:
         """Rows of cdf, sf and pdf, for a flat array."""
+        raise NotImplementedError
+
+    def _logarithms(self, x: Floats, row: int) -> Floats:
+        """The logarithm of one of those rows, also where it underflows."""
         raise NotImplementedError
 
     @property
@@ -32,18 +44,114 @@ class Distribution(rv_continuous):
         """Roughly the centre and the width."""
         raise NotImplementedError
 
-    def rvs(self, size: Any = None, random_state: Any = None, *, rng: Any = None) -> Any:
-        """Random draws. `rng`, or SciPy's `random_state`, is a seed or a Generator."""
+    @property
+    def random_state(self) -> Any:
+        """What `rvs` draws from when it is given no seed; if None, every call differs."""
+        return self._random_state
+
+    @random_state.setter
+    def random_state(self, seed: Any) -> None:
+        self._random_state = None if seed is None else _checks.generator("random_state", seed)
+
+    def freeze(self, loc: Any = 0, scale: Any = 1) -> Any:
+        """SciPy's frozen distribution of `loc + scale * X`. Calling the law does the same."""
+        return super().freeze(loc=loc, scale=scale)
+
+    def rvs(self, *args: Any, **options: Any) -> Any:
+        """Random draws: `rvs(size, random_state)`, or SciPy's `rvs(loc, scale, size=size)`.
+
+        `rng`, or `random_state`, is a seed or a Generator.
+        """
+        names = ["loc", "scale"] if "size" in options else ["size", "random_state"]
+        if len(args) > len(names):
+            raise TypeError(f"rvs takes only {' and '.join(names)} by position")
+        return self._draw(**dict(zip(names, args, strict=False)), **options)
+
+    def _draw(
+        self, size: Any = None, random_state: Any = None, rng: Any = None, **loc_scale: Any
+    ) -> Any:
         if rng is not None and random_state is not None:
             raise TypeError("give either rng or random_state, not both")
         name, seed = ("rng", rng) if random_state is None else ("random_state", random_state)
-        shape = () if size is None else [_checks.whole("size", n) for n in np.atleast_1d(size)]
-        _limits.HISTORIES.enforce(math.prod(shape), f"size = {size}")
-        return self._from_log_odds(_checks.generator(name, seed).logistic(size=shape))[()]
+        if size is not None:
+            shape = tuple(_checks.whole("size", n) for n in np.atleast_1d(size))
+            _limits.HISTORIES.enforce(math.prod(shape), f"size = {size}")
+            size = shape
+        source = _checks.generator(name, self._random_state if seed is None else seed)
+        return super().rvs(size=size, random_state=source, **loc_scale)
 
-    def stats(self, moments: str = "mv") -> Any:
-        """Mean (m), variance (v), skewness (s) and excess kurtosis (k)."""
-        return super().stats(moments=moments)
+    def stats(self, *args: Any, **options: Any) -> Any:
+        """Mean (m), variance (v), skewness (s) and excess kurtosis (k), as in `stats("mv")`."""
+        if args and isinstance(args[0], str):
+            return super().stats(*args[1:], moments=args[0], **options)
+        return super().stats(*args, **options)
+
+    def expect(
+        self,
+        func: Callable[[float], float] | None = None,
+        args: tuple[()] = (),
+        loc: float = 0,
+        scale: float = 1,
+        lb: float | None = None,
+        ub: float | None = None,
+        conditional: bool = False,
+        **options: Any,
+    ) -> float:
+        """The integral of `func` (by default x) times the density, from `lb` to `ub`.
+
+        If `conditional`, it is divided by the probability of that range. `options` go to `quad`.
+        """
+        lb, ub = -math.inf if lb is None else lb, math.inf if ub is None else ub
+        if args or not scale > 0 or np.isnan([lb, ub]).any():
+            raise ValueError("expect needs numbers as lb and ub, a positive scale, and no args")
+        low, high = sorted([(lb - loc) / scale, (ub - loc) / scale])
+        function = func or float
+        total = self._integral(lambda x: function(loc + scale * x), low, high, options)
+        if not conditional:
+            return total if lb <= ub else -total
+        if (probability := self._integral(lambda _: 1, low, high, {})) < 1e-290:
+            raise ValueError(f"lb = {lb:g} and ub = {ub:g} enclose a probability below 1e-290")
+        return total / probability
+
+    def _integral(
+        self, function: Callable[[float], float], low: float, high: float, options: dict[str, Any]
+    ) -> float:
+        def weighted(x: float) -> float:
+            density = float(self._pdf(np.array(x)))
+            return function(x) * density if density else 0.0
+
+        return self._outwards(weighted, max(low, self.a), high, options)
+
+    def _outwards(
+        self, integrand: Callable[[float], float], low: float, high: float, options: dict[str, Any]
+    ) -> float:
+        """Integrate between quantiles, away from the median, until a tail adds nothing more."""
+        if low >= high:
+            return 0.0
+        middle = float(np.clip(self._bulk[0], low, high))
+        total, size = 0.0, 0.0
+        for side, bound in [(1, high), (-1, low)]:
+            inner, part = middle, 0.0
+            for number, edge in enumerate(self._edges(middle, side) if inner != bound else []):
+                outer = float(np.clip(edge, low, high))
+                ends = sorted([inner, outer])
+                rough = integrate.fixed_quad(np.vectorize(lambda x: abs(integrand(x))), *ends)[0]
+                tolerances = {"epsabs": 1e-12 * (size + rough), "epsrel": 1e-11, "limit": 200}
+                part = integrate.quad(integrand, *ends, **tolerances | options)[0]
+                inner, total, size = outer, total + part, size + max(rough, abs(part))
+                if inner == bound or (number > 3 and max(rough, abs(part)) < 1e-17 * size):
+                    break
+            if inner != bound and abs(part) > 1e-10 * size > 1e-290:
+                message = "the integrand still matters where the density underflows"
+                warnings.warn(message, integrate.IntegrationWarning, stacklevel=2)
+        return total
+
+    def _edges(self, x: float, side: int) -> Iterator[float]:
+        """Quantiles from x to where a tail underflows, a few at a time since late ones are dear."""
+        log_odds = self._odds_at(np.array(x)) + side * _PANELS
+        log_odds = log_odds[side * log_odds < _FARTHEST + 24]
+        for first in range(0, len(log_odds), 7):
+            yield from self._quantile(log_odds[first : first + 7])
 
     def _cdf(self, x: Floats) -> Floats:
         return self._evaluate(np.ravel(x))[0].reshape(np.shape(x))
@@ -53,6 +161,21 @@ class Distribution(rv_continuous):
 
     def _pdf(self, x: Floats) -> Floats:
         return self._evaluate(np.ravel(x))[2].reshape(np.shape(x))
+
+    def _logcdf(self, x: Floats) -> Floats:
+        return self._logarithms(np.ravel(x), 0).reshape(np.shape(x))
+
+    def _logsf(self, x: Floats) -> Floats:
+        return self._logarithms(np.ravel(x), 1).reshape(np.shape(x))
+
+    def _logpdf(self, x: Floats) -> Floats:
+        return self._logarithms(np.ravel(x), 2).reshape(np.shape(x))
+
+    def _rvs(self, size: Any = None, random_state: Any = None) -> Floats:
+        return self._from_log_odds(random_state.logistic(size=size))
+
+    def _shape_info(self) -> list[Any]:
+        return []
 
     def _ppf(self, q: Floats) -> Floats:
         return self._quantile(special.logit(q))
@@ -68,8 +191,15 @@ class Distribution(rv_continuous):
         return mean, variance, weights @ standard**3, weights @ standard**4 - 3
 
     def _munp(self, n: int) -> float:
-        x, weights = self._quadrature
-        return float(weights @ x**n)
+        def weighted(x: float) -> float:  # The power alone may overflow.
+            with np.errstate(divide="ignore", over="ignore"):
+                size = np.exp(special.xlogy(n, abs(x)) + np.log(self._pdf(np.array(x))))
+            return float(np.sign(x) ** n * size)
+
+        return self._outwards(weighted, self.a, self.b, {})
+
+    def _mom1_sc(self, n: int) -> float:  # behind SciPy's generic_moment
+        return self._munp(n)
 
     def _entropy(self) -> float:
         x, weights = self._quadrature
@@ -86,8 +216,11 @@ class Distribution(rv_continuous):
         return self._bulk[0] * np.exp(z) if self.a == 0 else self._bulk[0] + z
 
     def _log_odds(self, z: Any) -> Floats:
-        cdf, sf, _ = np.maximum(self._evaluate(np.ravel(self._point(z))), _TINY)
-        return (np.log(cdf) - np.log(sf)).reshape(np.shape(z))
+        return self._odds_at(self._point(z))
+
+    def _odds_at(self, x: Floats) -> Floats:
+        cdf, sf, _ = np.maximum(self._evaluate(np.ravel(x)), _TINY)
+        return (np.log(cdf) - np.log(sf)).reshape(np.shape(x))
 
     def _ladder(self, lowest: float, highest: float) -> Floats:
         """Coordinates, ever further apart, whose log-odds span the given ones."""
@@ -102,7 +235,7 @@ class Distribution(rv_continuous):
         return np.array([*left[::-1], 0, *right])
 
     def _quantile(self, log_odds: Floats) -> Floats:
-        log_odds = np.clip(log_odds, -744, 744)
+        log_odds = np.clip(log_odds, -_FARTHEST, _FARTHEST)
         ladder = self._ladder(log_odds.min(), log_odds.max())
         above = np.searchsorted(self._log_odds(ladder), log_odds).clip(1, len(ladder) - 1)
         root = elementwise.find_root(

@@ -46,12 +46,12 @@ def gue_cdf(N: int, s: Floats, end: float) -> Floats:
     return np.linalg.det(np.eye(x.shape[1]) - kernel)
 
 
-def tracy_widom_values(s: Floats) -> Floats:
-    """Rows of cdf, sf and pdf, from the Airy kernel."""
+def tracy_widom_log_cdf(s: Floats) -> tuple[Floats, Floats]:
+    """ln cdf and its derivative, from the Airy kernel."""
     x, weights = gauss_rule(s, np.maximum(s + 10, 10))
     u, slope = np.array(special.airy(x)[:2]) * np.sqrt(weights)
     eigenvalues, vectors = np.linalg.eigh(_kernel(x, u, slope, x))
     log_cdf = np.log1p(-eigenvalues).sum(axis=1)
     # A shift of s changes the kernel by −Ai(x) Ai(y), which has rank one.
-    growth = (np.vecmat(u, vectors) ** 2 / (1 - eigenvalues)).sum(axis=1)
-    return np.array([np.exp(log_cdf), -np.expm1(log_cdf), np.exp(log_cdf) * growth])
+    growth = ((u[:, None] @ vectors)[:, 0] ** 2 / (1 - eigenvalues)).sum(axis=1)
+    return log_cdf, growth

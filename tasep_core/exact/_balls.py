@@ -7,19 +7,24 @@ from collections.abc import Callable, Iterable
 
 from flint import arb, ctx
 
-# The cdf at (N, L, t) for unit rates, and its logarithmic derivative.
-Formula = Callable[[int, int, arb], tuple[arb, arb]]
+# The cdf at a time t for unit hop rate, and its logarithmic derivative. The second argument is a
+# gain on all terms that are exponentially small at late times: see LogOdds.
+Formula = Callable[[arb, arb], tuple[arb, arb]]
 
 _GOOD_BITS = 56
 _PRECISION_LOCK = threading.Lock()  # flint has one precision for the whole process
 
 
-def poisson_tail(K: int, t: arb) -> tuple[arb, arb]:
+def poisson(k: int, t: arb) -> arb:
+    return (k * t.log() - t - arb(k + 1).lgamma()).exp()
+
+
+def poisson_tail(K: int, t: arb, gain: arb | int = 1) -> tuple[arb, arb]:
     """The probabilities that a Poisson variable of mean t is K − 1, and that it is at least K.
 
     t must be a double.
     """
-    density = ((K - 1) * t.log() - t - arb(K).lgamma()).exp()
+    density = gain * poisson(K - 1, t)
     # Sum whichever tail lies away from the mean. flint's own Gamma functions fail for large K.
     top, bottom = float(t).as_integer_ratio()
     if t < K:
@@ -43,29 +48,37 @@ def _falling_series(ratios: Iterable[tuple[int, int]], bits: int) -> arb:
     raise AssertionError("the ratios must fall to 0")
 
 
-def gamma_integrals(K: int, t: arb, count: int) -> list[arb]:
+def gamma_integrals(K: int, t: arb, count: int, gain: arb) -> list[arb]:
     """f₋₁, the Gamma(K) density at t, and then its first `count` repeated integrals f₀, f₁, …"""
-    f = list(poisson_tail(K, t))
+    f = list(poisson_tail(K, t, gain))
     for i in range(count - 1):
         f.append(((t - (K + i)) * f[-1] + t * f[-2]) / (i + 1))
     return f
 
 
 class LogOdds:
-    """ln(cdf/sf) and its derivative in t, at whatever precision proves all their digits."""
+    """ln(cdf/sf) and its derivative in t, at whatever precision proves all their digits.
 
-    def __init__(self, formula: Formula, N: int, L: int) -> None:
-        self.formula, self.N, self.L = formula, N, L
+    The sf is 1 − cdf, so e^(−n) costs more than n bits. Given `tail`, the size at time t of the
+    exponentially small terms, these are magnified to half the working precision instead. Their
+    squares are then rounding errors, so the sf is magnified by just the same gain.
+    """
+
+    def __init__(self, formula: Formula, tail: Callable[[arb], arb] | None = None) -> None:
+        self.formula, self.tail = formula, tail
         self.bits = 128
 
     def __call__(self, t: float) -> tuple[float, float]:
         while True:
             with _PRECISION_LOCK, ctx.workprec(self.bits):
-                cdf, growth = self.formula(self.N, self.L, arb(t))
+                gain = arb(1)
+                if self.tail:
+                    gain = gain.max((arb(2) ** -(self.bits // 2) / self.tail(arb(t))).mid()).mid()
+                cdf, growth = self.formula(arb(t), gain)
                 odds, slope = cdf / (1 - cdf), growth / (1 - cdf)
                 spare = min(odds.rel_accuracy_bits(), slope.rel_accuracy_bits()) - _GOOD_BITS
-                if spare >= 0:
+                if spare >= 0 and (gain == 1 or odds > 2**_GOOD_BITS):
                     # The next time asked for is usually near, and needs about as many bits.
                     self.bits = int(1.1 * (self.bits - min(spare, self.bits // 2))) + 48
-                    return float(odds.log()), float(slope)
+                    return float((odds * gain).log()), float(slope)
             self.bits += self.bits // 2

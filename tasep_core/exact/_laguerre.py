@@ -10,9 +10,9 @@ from flint import arb, arb_poly
 from tasep_core.exact._balls import gamma_integrals
 
 
-def cdf_and_growth(N: int, L: int, t: arb) -> tuple[arb, arb]:
+def cdf_and_growth(N: int, L: int, t: arb, gain: arb) -> tuple[arb, arb]:
     K = L - N + 1
-    density, *f = gamma_integrals(K, t, 2 * N)
+    density, *f = gamma_integrals(K, t, 2 * N, gain)
     # Coefficient j is the integral of polynomial k times the power k + j.
     moments = arb_poly([arb.fac_ui(j) * f[j] for j in range(2 * N)])
     earlier, earlier_norm, earlier_shift = arb_poly([]), arb(1), arb(0)

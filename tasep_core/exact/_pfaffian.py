@@ -13,12 +13,13 @@ from flint import arb, arb_poly
 from tasep_core.exact._balls import gamma_integrals, poisson_tail
 
 
-def cdf_and_growth(N: int, L: int, t: arb) -> tuple[arb, arb]:
+def cdf_and_growth(N: int, L: int, t: arb, gain: arb) -> tuple[arb, arb]:
     K = L - N + 1
-    integrals = gamma_integrals(K, t, N)
+    integrals = gamma_integrals(K, t, N, gain)
     f, slope = arb_poly(integrals[:0:-1]), arb_poly(integrals[-2::-1])
     # The right side is p ∧ q + r ∧ s, where p ∧ q makes up for the missing row and column −1.
-    p, q, r, s = arb_poly([1]).left_shift(N - 1), arb_poly(_edge(K, t, integrals)[::-1]), f, slope
+    edge = _edge(K, t, integrals, gain)
+    p, q, r, s = arb_poly([1]).left_shift(N - 1), arb_poly(edge[::-1]), f, slope
     pfaffian, growth, one_plus_x = arb(1), arb(0), arb_poly([1, 1])
     for rest in range(N - 2, -1, -2):
         top, second = rest + 1, rest  # where rows 0 and 1 are held
@@ -46,11 +47,11 @@ def _eliminate(v: arb_poly, first: arb_poly, second: arb_poly, pivot: arb, rest:
     return (v - first * (v[rest] / pivot) + second * (v[rest + 1] / pivot)).truncate(rest)
 
 
-def _edge(K: int, t: arb, integrals: list[arb]) -> list[arb]:
+def _edge(K: int, t: arb, integrals: list[arb], gain: arb) -> list[arb]:
     """M[i, −1], worked out from column 0 of M. Its first entry has no effect."""
     density, *f = integrals
     binomial = (arb(2 * K).lgamma() - arb(K).lgamma() - arb(K + 1).lgamma() - t).exp()
-    g_edge = t * density * f[0] / K - binomial * poisson_tail(2 * K, t)[1]  # g[−1, i]
+    g_edge = t * density * f[0] / K - gain * binomial * poisson_tail(2 * K, t)[1]  # g[−1, i]
     g_column = f[0] * f[0] - 2 * g_edge  # g[i, 0]
     edge, above = [arb(0)], arb(0)
     for i in range(1, len(f)):

@@ -10,23 +10,27 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
+from flint import arb
 from numpy.polynomial import Chebyshev, chebyshev
 from scipy import special
 
 from tasep_core._checks import Floats
+from tasep_core.exact._balls import Formula, LogOdds
 
 _UNDERFLOW = 746  # e to minus this is 0 in doubles
 _POWER_LAW = 1e-17  # before this time, the cdf is a power of t to the last digit
+_EXPONENTIAL = 1e30  # after this one, the logarithm of the sf is proportional to t
 _NODES = 16
 _TOLERANCE = 1e-11  # on the last coefficients of a panel
 
 
 class Table:
     def __init__(
-        self, log_odds: Callable[[float], tuple[float, float]], centre: float, width: float
+        self, formula: Formula, tail: Callable[[arb], arb], centre: float, width: float
     ) -> None:
-        """`log_odds` gives y and dy/dt. The centre and the width of the law may be rough."""
-        self.centre, known = centre, cache(log_odds)
+        """The centre and the width of the law may be rough. `tail` is that of `LogOdds`."""
+        self.formula, self.tail = formula, tail
+        self.centre, known = centre, cache(LogOdds(formula))
         first, last = (centre * (1 + 2 * width / centre) ** side for side in (-1, 1))
         # A tangent tells how far the underflow can be at most, and saves overshooting it.
         self.panels = self._fit(known, first, last)
@@ -42,8 +46,12 @@ class Table:
         self.edges = np.append([panel.domain[0] for panel in self.panels], self._coordinate(last))
         self.slopes = [panel.deriv() for panel in self.panels]
 
-    def __call__(self, t: Floats) -> Floats:
-        """Rows of cdf, sf and pdf. Past its ends, the table goes on in a straight line."""
+    def __call__(self, t: Floats, past_underflow: bool = False) -> Floats:
+        """Rows of the logarithms of cdf, sf and pdf.
+
+        Past its ends the table goes on in a straight line, which is enough to give 0 and 1. For
+        the logarithms themselves, `past_underflow` evaluates the formula at each such time.
+        """
         t = np.maximum(t, np.finfo(float).smallest_subnormal)
         u = self._coordinate(t)
         inside = np.clip(u, self.edges[0], self.edges[-1])
@@ -54,8 +62,17 @@ class Table:
             y[here] = self.panels[number](inside[here])
             slope[here] = self.slopes[number](inside[here])
         y += slope * (u - inside)
+        log_slope = np.log(slope) - np.log(t)
+        if past_underflow:
+            early, late = cache(LogOdds(self.formula)), cache(LogOdds(self.formula, self.tail))
+            for k in sorted(np.flatnonzero(u != inside), key=lambda k: abs(u[k])):
+                near = float(np.clip(t[k], _POWER_LAW, _EXPONENTIAL))
+                value, rise = (early if u[k] < 0 else late)(near)
+                shift = math.log(t[k]) - math.log(near)
+                y[k] = value + rise * (near * shift if u[k] < 0 else t[k] - near)
+                log_slope[k] = math.log(rise) - min(shift, 0)
         log_cdf, log_sf = special.log_expit([y, -y])
-        return np.exp([log_cdf, log_sf, log_cdf + log_sf + np.log(slope) - np.log(t)])
+        return np.array([log_cdf, log_sf, log_cdf + log_sf + log_slope])
 
     def _coordinate(self, t: Floats | float) -> Floats:
         near = np.log1p((np.maximum(t, self.centre / 2) - self.centre) / self.centre)

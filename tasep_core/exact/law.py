@@ -1,31 +1,34 @@
 """The exact law of the exit time."""
 
 import math
+import warnings
 from collections.abc import Callable
-from functools import cached_property, lru_cache
-from typing import Any
+from functools import cached_property, lru_cache, partial
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from tasep_core import _checks, _limits
 from tasep_core._checks import Floats
 from tasep_core._distribution import Distribution
 from tasep_core.exact import _laguerre, _pfaffian
 from tasep_core.exact._absorption import Absorption
-from tasep_core.exact._balls import LogOdds
+from tasep_core.exact._balls import poisson
 from tasep_core.exact._table import Table
 from tasep_core.model import Tasep, _require_model
 
 __all__ = ["exit_time_law"]
 
 _FORMULAS = {"finite": "pfaffian", "infinite": "laguerre"}
+_SMALLEST = 1e-300  # below this, doubles lose digits
 
 
 def exit_time_law(model: Tasep, *, method: str = "auto") -> "_ExitTimeLaw":
     """The law of the exit time, to be used like a frozen `scipy.stats` distribution.
 
-    It has `pdf`, `cdf`, `sf`, `ppf`, `mean`, `var`, `std`, `interval`, `rvs` and the rest.
+    It has `pdf`, `cdf`, `sf`, their logarithms, `ppf`, `mean`, `var`, `expect`, `rvs` and the rest.
 
     Parameters
     ----------
@@ -56,7 +59,7 @@ def exit_time_law(model: Tasep, *, method: str = "auto") -> "_ExitTimeLaw":
 
 class _ExitTimeLaw(Distribution):
     def __init__(self, model: Tasep, method: str) -> None:
-        super().__init__(a=0, b=math.inf if model.N else 0, name="exit_time", seed=0)
+        super().__init__(a=0, b=math.inf if model.N else 0, name="exit_time")
         self.model, self.method = model, method
         self._chain = Absorption(model) if method == "master_equation" and model.N else None
 
@@ -70,12 +73,38 @@ class _ExitTimeLaw(Distribution):
         if self._chain:
             values = self._chain(x)
         else:
-            rate = float(self.model._rate_of(self.model.L))
-            with np.errstate(over="ignore"):
-                values = _table(self.method, self.model.N, self.model.L)(x * rate)
-            values[2] *= rate
+            logs = self._from_table(x)
+            # At a huge rate, the density outlasts the tail that it belongs to.
+            if (sharp := (logs[:2].min(axis=0) < -745) & (logs[2] > -700)).any():
+                logs[:, sharp] = self._from_table(x[sharp], past_underflow=True)
+            values = np.exp(logs)
         values[2, (x == 0) & (self.model._hops_to_exit > 1)] = 0
         return values
+
+    def _logarithms(self, x: Floats, row: int) -> Floats:
+        inside = (x > 0) & (x < math.inf)
+        values = self._evaluate(x)
+        lost = inside & ((values[row] if row < 2 else values.min(axis=0)) < _SMALLEST)
+        with np.errstate(divide="ignore"):
+            logs = np.log(values[row])
+            if row < 2:  # Near 1, the other tail knows more digits.
+                logs = np.where(values[row] > 0.5, np.log1p(-values[1 - row]), logs)
+        if lost.any() and self._chain:
+            message = (
+                f"the master equation reaches down to {_SMALLEST:g}, and the value at "
+                f"t = {x[lost][0]:g} is smaller: its logarithm is rough, or −inf"
+            )
+            warnings.warn(message, RuntimeWarning, stacklevel=4)
+        elif lost.any():
+            logs[lost] = self._from_table(x[lost], past_underflow=True)[row]
+        return logs
+
+    def _from_table(self, x: Floats, past_underflow: bool = False) -> Floats:
+        rate = float(self.model._rate_of(self.model.L))
+        with np.errstate(over="ignore"):
+            logs = _table(self.method, self.model.N, self.model.L)(x * rate, past_underflow)
+        logs[2] += math.log(rate)
+        return logs
 
     @cached_property
     def _bulk(self) -> tuple[float, float]:
@@ -94,11 +123,30 @@ class _ExitTimeLaw(Distribution):
 class _AtOnce(_ExitTimeLaw):
     """Without particles, the lattice is empty at time 0."""
 
-    def sf(self, x: ArrayLike) -> Any:
-        return 1 - self.cdf(x)
+    def sf(self, x: ArrayLike, *args: Any, **options: Any) -> Any:
+        return 1 - self.cdf(x, *args, **options)
+
+    def logsf(self, x: ArrayLike, *args: Any, **options: Any) -> Any:
+        return special.xlogy(1, self.sf(x, *args, **options))
+
+    def fit(self, *args: Any, **options: Any) -> NoReturn:
+        raise ValueError("with N = 0 the exit time is always 0, so there is nothing to fit")
+
+    fit_loc_scale = fit
 
     def _pdf(self, x: Floats) -> Floats:
         return np.full_like(x, np.inf)
+
+    _logpdf = _pdf
+
+    def _integral(self, function: Callable[[float], float], low: float, high: float, _: Any) -> Any:
+        return float(function(0.0)) if low <= 0 <= high else 0.0
+
+    def _munp(self, n: int) -> float:
+        return 0.0**n
+
+    def _entropy(self) -> float:
+        return -math.inf
 
     def _quantile(self, log_odds: Floats) -> Floats:
         return np.zeros_like(log_odds)
@@ -116,6 +164,6 @@ def _rough_bulk(N: int, L: int) -> tuple[float, float]:
 
 
 @lru_cache(maxsize=1024)
-def _table(method: str, N: int, L: int) -> Callable[[Floats], Floats]:
+def _table(method: str, N: int, L: int) -> Table:
     formula = _pfaffian if method == "pfaffian" else _laguerre
-    return Table(LogOdds(formula.cdf_and_growth, N, L), *_rough_bulk(N, L))
+    return Table(partial(formula.cdf_and_growth, N, L), partial(poisson, L), *_rough_bulk(N, L))

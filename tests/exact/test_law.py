@@ -3,6 +3,7 @@
 import math
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import flint
@@ -80,7 +81,8 @@ def test_eqs_14_and_16_at_any_length(L, lattice):
 @pytest.mark.parametrize(("N", "L"), [(1, 3), (7, 7), (13, 200), (30, 31), (50, 1000), (4, 10**5)])
 def test_the_table_agrees_with_bounded_values_between_its_nodes(N, L, lattice):
     law = exit_time_law(Tasep(N, L, lattice=lattice))
-    bounded = LogOdds((_pfaffian if lattice == "finite" else _laguerre).cdf_and_growth, N, L)
+    formula = (_pfaffian if lattice == "finite" else _laguerre).cdf_and_growth
+    bounded = LogOdds(partial(formula, N, L))
     tails = np.exp(-np.geomspace(0.7, 680, 12))
     t = np.append(law.ppf(tails[::-1]), law.isf(tails))
     y, slope = np.transpose([bounded(time) for time in t])
