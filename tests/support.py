@@ -2,6 +2,8 @@
 
 import subprocess
 import sys
+import threading
+from concurrent.futures import Future
 from pathlib import Path
 
 import numpy as np
@@ -19,10 +21,25 @@ PATIENCE = 180
 
 
 def assert_within_errors(mean, stderr, expected, histories=np.inf):
-    """The allowance grows with the number of values, so that false alarms stay as rare."""
+    """The allowance grows with the number of values, so that false alarms stay as rare.
+
+    This trusts `stderr`. One that the package reports needs `assert_scatter` too.
+    """
     misses = np.abs(np.asarray(mean) - expected)
     allowance = stats.t.isf(FALSE_ALARM / 2 / misses.size, histories - 1) * np.asarray(stderr)
     assert np.all(misses <= allowance), f"{mean} ± {stderr} is not {expected}"
+
+
+def assert_scatter(means, stderrs, histories):
+    """Standard errors, neither too large nor too small, against the scatter of runs (the rows).
+
+    The variances between and within runs are chi-square variables, so their ratio has the F law.
+    With equally long runs, that holds well even if single histories are far from normal.
+    """
+    runs = len(means)
+    ratio = np.var(means, axis=0, ddof=1) / np.mean(np.square(stderrs), axis=0)
+    low, high = stats.f.interval(1 - FALSE_ALARM / ratio.size, runs - 1, runs * (histories - 1))
+    assert np.all((low < ratio) & (ratio < high)), f"{ratio} is not within {low:.3f}..{high:.3f}"
 
 
 def assert_mean(samples, expected):
@@ -52,6 +69,20 @@ def run_python(code, **options):
     )
     assert result.returncode == 0, result.stderr
     return result.stdout
+
+
+def in_background(function, *arguments, **options):
+    """The future of a call on a thread of its own, which cannot hold up the tests if it hangs."""
+    future = Future()
+
+    def call():
+        try:
+            future.set_result(function(*arguments, **options))
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=call, daemon=True).start()
+    return future
 
 
 @st.composite
