@@ -7,17 +7,19 @@ collected in order, so neither `workers` nor `executor` can change a single bit.
 import os
 import sys
 import threading
+import uuid
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import (
     FIRST_COMPLETED,
+    BrokenExecutor,
     CancelledError,
     Executor,
     Future,
     ThreadPoolExecutor,
     wait,
 )
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, TypeVar
 
 import numpy as np
@@ -110,7 +112,7 @@ class Batches:
 
 
 def _run_batch(
-    task: Task[Result], seed: np.random.SeedSequence, batch: range, stop: Stop
+    task: Task[Result], seed: np.random.SeedSequence, batch: range, stop: Stop, _call: str = ""
 ) -> Result:
     return task(stream_starts(seed, batch), stop)
 
@@ -123,16 +125,20 @@ def _run_on(
     batches: Iterator[range],
     deliver: Callable[[range, Result], None],
 ) -> None:
-    stop = Stop()
+    # Dask merges tasks with equal arguments, so that cancelling one call would cancel its twin.
+    stop, call = Stop(), uuid.uuid4().hex
     in_flight: deque[tuple[range, Future[Result]]] = deque()
 
     def deliver_oldest() -> None:
         batch, oldest = in_flight[0]
         running = {future for _, future in in_flight}
         while not oldest.done():
-            # The timeout lets Ctrl-C through on systems where waiting would block it.
-            finished, running = wait(running, timeout=0.2, return_when=FIRST_COMPLETED)
-            for future in finished:
+            if _is_closed(executor):
+                raise CancelledError
+            # The timeout lets Ctrl-C through, and cancellations that wake nobody.
+            wait(running, timeout=0.2, return_when=FIRST_COMPLETED)
+            for future in [future for future in running if future.done()]:
+                running.remove(future)
                 future.result()  # A later batch's error need not wait for its turn.
         deliver(batch, oldest.result())
         in_flight.popleft()
@@ -141,13 +147,26 @@ def _run_on(
         for batch in batches:
             if len(in_flight) == most_in_flight:
                 deliver_oldest()
-            in_flight.append((batch, executor.submit(_run_batch, task, seed, batch, stop)))
+            in_flight.append((batch, executor.submit(_run_batch, task, seed, batch, stop, call)))
         while in_flight:
             deliver_oldest()
+    except Exception as error:
+        if isinstance(error, CancelledError) or _is_closed(executor):
+            raise BrokenExecutor(
+                "the executor was shut down, lost its cluster or cancelled the batches: "
+                "call again with one that is running"
+            ) from error
+        raise
     finally:
         for _, future in in_flight:
-            future.cancel()
+            if not _is_closed(executor):
+                future.cancel()
         stop.set()
+
+
+def _is_closed(executor: Executor) -> bool:
+    """A Dask client that closes may leave futures pending, and cancelling those never returns."""
+    return getattr(getattr(executor, "_client", None), "status", None) in ("closing", "closed")
 
 
 def _usable_cores() -> int:
@@ -160,7 +179,9 @@ def _someone_is_watching() -> bool:
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     if hasattr(shell, "kernel"):
         # A front end with a person at it offers to take input; papermill and nbval do not.
-        return bool(shell.kernel.get_parent().get("content", {}).get("allow_stdin"))  # type: ignore[union-attr]
+        with suppress(LookupError):  # ipykernel 7.0.0 shows the request only to the cell's thread.
+            return bool(shell.kernel.get_parent()["content"]["allow_stdin"])  # type: ignore[union-attr]
+        return False
     return sys.stderr is not None and sys.stderr.isatty()
 
 

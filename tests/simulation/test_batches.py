@@ -3,13 +3,21 @@ import pickle
 import random
 import subprocess
 import sys
-from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import (
+    BrokenExecutor,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+)
+from contextvars import ContextVar
 from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from support import METHODS, PATIENCE
+from support import METHODS, PATIENCE, in_background
 from tasep_core import (
     Tasep,
     density_profile,
@@ -19,6 +27,7 @@ from tasep_core import (
     sample_stationary,
     simulate,
 )
+from tasep_core.simulation._batches import _someone_is_watching
 
 MODEL = Tasep(5, 40)
 SAMPLERS = [
@@ -92,6 +101,48 @@ def test_few_batches_are_in_flight_and_an_error_cancels_them(error):
     with pytest.raises(error):
         sample_exit_times(MODEL, 10**7, executor=executor, workers=4)
     assert [future.cancelled() for future in executor.futures] == [True, True, False, *[True] * 5]
+
+
+@pytest.mark.parametrize("cancelled", [0, 2])
+def test_an_executor_that_cancels_a_batch_and_wakes_nobody_is_named(cancelled):
+    futures = [Future() for _ in range(8)]
+    futures[cancelled].cancel()
+    executor, supply = Executor(), iter(futures)
+    executor.submit = lambda *_: next(supply)
+    call = in_background(sample_exit_times, MODEL, 10**7, executor=executor, workers=4)
+    with pytest.raises(BrokenExecutor, match="cancelled the batches"):
+        call.result(PATIENCE)
+    assert all(future.cancelled() for future in futures)
+
+
+def test_a_dask_client_that_closes_with_futures_pending_is_named_and_left_alone():
+    executor, futures = Executor(), []
+    executor._client = SimpleNamespace(status="closed")
+    executor.submit = lambda *_: futures.append(Future()) or futures[-1]
+    with pytest.raises(BrokenExecutor, match="shut down"):
+        in_background(sample_exit_times, MODEL, 10, executor=executor).result(PATIENCE)
+    assert not any(future.cancelled() for future in futures)  # That would wait for ever.
+
+
+def test_a_pool_that_is_shut_down_says_so():
+    pool = ThreadPoolExecutor(1)
+    during = in_background(sample_exit_times, MODEL, 10**8, executor=pool)
+    with pytest.raises(TimeoutError):
+        during.result(0.1)
+    pool.shutdown(cancel_futures=True)
+    for call in [during, in_background(sample_exit_times, MODEL, 10, executor=pool)]:
+        with pytest.raises(RuntimeError, match=r"shut ?down"):
+            call.result(PATIENCE)
+
+
+@pytest.mark.parametrize("content", [{"allow_stdin": True}, {"allow_stdin": False}, {}])
+def test_a_thread_can_sample_when_the_kernel_hides_its_request(content, monkeypatch):
+    request = ContextVar("shell_parent")  # as in ipykernel 7.0.0
+    request.set({"content": content})
+    shell = SimpleNamespace(kernel=SimpleNamespace(get_parent=request.get))
+    monkeypatch.setitem(sys.modules, "IPython", SimpleNamespace(get_ipython=lambda: shell))
+    assert _someone_is_watching() == content.get("allow_stdin", False)
+    assert in_background(sample_exit_times, MODEL, 10).result(PATIENCE).shape == (10,)
 
 
 def test_a_bar_appears_only_on_request_when_nobody_is_watching(capsys):

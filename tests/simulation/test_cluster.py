@@ -2,12 +2,13 @@ import os
 import signal
 import subprocess
 import sys
-from concurrent.futures import Executor
+import threading
+from concurrent.futures import BrokenExecutor, Executor
 
 import numpy as np
 import pytest
 
-from support import PATIENCE
+from support import PATIENCE, in_background
 from tasep_core import Tasep, mean_positions, sample_exit_times
 
 distributed = pytest.importorskip("distributed")
@@ -56,6 +57,38 @@ def test_figure_4_on_a_cluster(client, tmp_path):
         remote = table(tmp_path / "remote", "-p", "scheduler", client.scheduler.address)
     assert len(stream.data) >= 9
     assert remote == table(tmp_path / "local")
+
+
+def test_equal_calls_share_no_task_so_that_cancelling_one_spares_the_other(client, monkeypatch):
+    futures, submit = [], client.submit
+    monkeypatch.setattr(
+        client, "submit", lambda *call: futures.append(submit(*call)) or futures[-1]
+    )
+    for _ in range(2):
+        sample_exit_times(Tasep(5, 50), 10**5, rng=1, executor=client.get_executor())
+    assert len({future.key for future in futures}) == len(futures) > 2
+
+
+@pytest.mark.parametrize("midway", [False, True])
+@pytest.mark.parametrize("closing", ["client", "cluster"])
+def test_a_cluster_that_closes_says_so(closing, midway):
+    options = {"protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": None}
+    options["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}  # any free port
+    with (
+        distributed.LocalCluster(n_workers=0, processes=False, **options) as cluster,
+        distributed.Client(cluster.scheduler_address, timeout=2, set_as_default=False) as client,
+    ):
+        executor, sent = client.get_executor(), threading.Event()
+        submit, close = executor.submit, {"client": client, "cluster": cluster}[closing].close
+        executor.submit = lambda *call: (submit(*call), sent.set())[0]
+        if not midway:
+            close()
+        call = in_background(sample_exit_times, Tasep(5, 50), 10**7, executor=executor)
+        if midway:
+            assert sent.wait(PATIENCE)
+            close()
+        with pytest.raises(BrokenExecutor, match="shut down, lost its cluster"):
+            call.result(PATIENCE)
 
 
 class KillsAWorker(Executor):
