@@ -2,6 +2,7 @@
 
 With x = 2ᵉ m and m in [√½, √2), ln x = e ln 2 + 2 artanh s, where s = (m − 1)/(m + 1).
 Every step is an IEEE operation with one correct result, so all processors give the same bits.
+One without a fused multiply-add calls the C library's `fma`, which is slower but rounds the same.
 """
 
 import math

@@ -1,6 +1,8 @@
+import math
 import os
 import platform
 import re
+from fractions import Fraction
 
 import numba
 import numpy as np
@@ -9,7 +11,7 @@ import pytest
 from support import assert_law, run_python
 from tasep_core import Tasep, sample_exit_times, simulate
 from tasep_core.simulation import _compile, _last_passage
-from tasep_core.simulation._logarithm import logarithm
+from tasep_core.simulation._logarithm import _SERIES, logarithm
 from tasep_core.simulation._streams import (
     LANES,
     exponential,
@@ -64,6 +66,22 @@ def test_logarithm_against_numpy_over_the_whole_range():
     assert np.all(abs(mapped(logarithm, x) - np.log(x)) <= 3 * np.spacing(abs(np.log(x))))
 
 
+def test_logarithm_has_the_bits_of_correctly_rounded_steps():
+    def fma(a, b, c):
+        return float(Fraction(a) * Fraction(b) + Fraction(c))
+
+    def reference(x):
+        m, e = math.frexp(x)
+        m, e = (2 * m, e - 1) if m < math.sqrt(0.5) else (m, e)
+        s, series = (m - 1) / (m + 1), 0
+        for coefficient in _SERIES:
+            series = fma(series, s * s, coefficient)
+        return fma(s, series, e * math.log(2))
+
+    x = np.random.default_rng(1).random(2000)
+    assert mapped(logarithm, x).tolist() == [reference(value) for value in x.tolist()]
+
+
 def test_exponential_draws_have_their_law():
     start = stream_starts(root_seed(1), range(1))[0]
     assert_law(draws(exponential, start, new_lanes(), 10**6), "expon")
@@ -86,7 +104,7 @@ def test_last_passage_is_vectorised():
         assert re.search(packed + r".*%[yz]mm", assembly), packed
 
 
-def test_a_processor_without_vector_units_gives_the_same_bits(tmp_path):
+def test_a_processor_without_vector_units_or_fma_gives_the_same_bits(tmp_path):
     code = """
 from tasep_core import *
 model = Tasep(3, 10)
@@ -95,6 +113,7 @@ print(*samples[0], *samples[1], simulate(model, rng=1).exit_time)"""
     plain = {
         "NUMBA_CPU_NAME": "generic",
         "NUMBA_CPU_FEATURES": "",
+        "GLIBC_TUNABLES": "glibc.cpu.hwcaps=-FMA,-FMA4",  # or its fma would use the hardware
         "NUMBA_CACHE_DIR": str(tmp_path),
     }
     model = Tasep(3, 10)
