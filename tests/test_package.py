@@ -1,7 +1,9 @@
 import ast
 import re
 import shutil
+import subprocess
 import tomllib
+from fnmatch import fnmatch
 
 import pytest
 import yaml
@@ -44,6 +46,33 @@ def test_the_wheel_lists_every_folder():
     )
 
 
+def git(folder, *arguments):
+    return subprocess.check_output(["git", "-C", folder, *arguments], text=True)
+
+
+@pytest.mark.skipif(not (REPOSITORY / ".git").exists(), reason="needs a clone")
+def test_the_sdist_lists_all_that_the_tests_read():
+    lines = [line.split() for line in (REPOSITORY / "MANIFEST.in").read_text().splitlines()]
+    patterns = [name for line in lines if line[0] in ("graft", "include") for name in line[1:]]
+    tops = {path.split("/")[0] for path in git(REPOSITORY, "ls-files").splitlines()}
+    assert not [top for top in tops if not any(fnmatch(top, pattern) for pattern in patterns)]
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="needs git")
+def test_a_checkout_with_windows_line_endings_changes_no_byte(tmp_path):
+    source, checkout = tmp_path / "source", tmp_path / "checkout"
+    for folder in [".ci", "figures", "notebooks"]:
+        shutil.copytree(REPOSITORY / folder, source / folder)
+    for name in [".gitattributes", ".gitignore", "Makefile"]:
+        shutil.copy(REPOSITORY / name, source)
+    git(source, "init", "--quiet")
+    git(source, "add", ".")
+    git(source, "-c", "core.autocrlf=true", "checkout-index", "--all", f"--prefix={checkout}/")
+    names = git(source, "ls-files").splitlines()
+    assert "figures/manifest.json" in names
+    assert not [n for n in names if (checkout / n).read_bytes() != (source / n).read_bytes()]
+
+
 def test_conda_and_pip_ask_for_the_same():
     *specs, pip = yaml.safe_load((REPOSITORY / "environment.yml").read_text())["dependencies"]
     project = PROJECT["project"]
@@ -81,4 +110,4 @@ def test_sampling_works_where_no_cache_can_be_written(tmp_path):
     code = "import tasep_core as t; print(t.sample_exit_times(t.Tasep(1, 1), 1, rng=1)[0])"
     value = float(run_python(code, cwd=tmp_path, env={"HOME": str(blocked)}))
     assert value == tasep_core.sample_exit_times(tasep_core.Tasep(1, 1), 1, rng=1)[0]
-    assert not list(tmp_path.rglob("*.nbi"))
+    assert not list(tmp_path.rglob("*.nb?"))
