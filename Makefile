@@ -12,7 +12,7 @@ test: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist loadfile tests --nbval --nbval-current-env notebooks
 
 lab: .venv/installed
-	JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter lab --allow-root --notebook-dir=. notebooks/index.ipynb
+	JUPYTER_PREFER_ENV_PATH=1 $(BIN)/python tools/lab.py --allow-root --notebook-dir=. notebooks/index.ipynb
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -23,7 +23,7 @@ bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks
 
 notebooks: .venv/installed
-	$(BIN)/python tools/build_notebooks.py $(ONLY)
+	$(BIN)/python tools/build_notebooks.py $(ONLY) $(KEEP:%=--keep %)
 
 .venv/installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'

@@ -1,4 +1,4 @@
-"""The explorer and the animation in a real JupyterLab.
+"""The explorer, the animation and the editing of notebooks, in the JupyterLab of `make lab`.
 
 Screenshots go to the folder that TASEP_SCREENSHOTS names, if any. With TASEP_REQUIRE_BROWSER set,
 a missing browser is a failure and not a skip.
@@ -8,8 +8,8 @@ import json
 import os
 import secrets
 import shutil
+import signal
 import subprocess
-import sys
 import time
 from pathlib import Path
 
@@ -30,60 +30,79 @@ OFFLINE = [
     "--disable-component-update",
     "--disable-sync",
 ]
+IDLE = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
 pytestmark = pytest.mark.skipif(
     not CHROMIUM and not os.environ.get("TASEP_REQUIRE_BROWSER"),
-    reason="no chromium on PATH, so the explorer was not tried in a browser",
+    reason="no chromium on PATH, so the notebooks were not tried in a browser",
 )
 expect.set_options(timeout=1000 * PATIENCE)
 
 
 @pytest.fixture(scope="module")
-def lab(tmp_path_factory):
+def checkout(new_checkout, new_twins):
+    checkout = new_checkout()
+    new_twins(checkout.notebooks, "index")
+    copy_notebooks(checkout.root / "copies", student=False, force=False)
+    return checkout
+
+
+@pytest.fixture(scope="module")
+def lab(checkout, tmp_path_factory):
     home, token = tmp_path_factory.mktemp("lab"), secrets.token_hex()
-    copy_notebooks(home / "notebooks", student=False, force=False)
     folders = {
-        name: str(home / name)
+        name: str(home)
         for name in ["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"]
     }
-    command = [
-        sys.executable,
-        "-m",
-        "jupyterlab",
-        "--no-browser",
-        "--allow-root",
-        "--ip=127.0.0.1",
-        "--port=0",
-        f"--IdentityProvider.token=t{token}",
-        "--LabApp.expose_app_in_browser=True",
-        "--LabApp.news_url=None",
-        "--LabApp.extension_manager=readonly",
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-    ]
-    with subprocess.Popen(command, cwd=home / "notebooks", env=os.environ | folders) as server:
+    settings = {
+        "ServerApp": {"ip": "127.0.0.1", "port": 0},
+        "IdentityProvider": {"token": token},
+        "LabApp": {
+            "open_browser": False,
+            "expose_app_in_browser": True,
+            "news_url": None,
+            "extension_manager": "readonly",
+            "check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
+        },
+    }
+    (home / "jupyter_server_config.json").write_text(json.dumps(settings))
+    command, environment = checkout.command("lab"), os.environ | folders
+    with subprocess.Popen(command, cwd=checkout.root, env=environment) as make:
+        server, deadline = None, time.monotonic() + PATIENCE
         try:
-            info, deadline = (
-                home / "JUPYTER_RUNTIME_DIR" / f"jpserver-{server.pid}.json",
-                time.monotonic() + PATIENCE,
-            )
-            while not (info.exists() and info.read_text().endswith("}")):
-                assert server.poll() is None and time.monotonic() < deadline, (
+            while not server:
+                assert make.poll() is None and time.monotonic() < deadline, (
                     "JupyterLab did not start"
                 )
                 time.sleep(0.1)
-            yield f"http://127.0.0.1:{json.loads(info.read_text())['port']}/lab/tree/{{}}?reset&token=t{token}"
+                info = "".join(path.read_text() for path in home.glob("jpserver-*.json"))
+                server = info.endswith("}") and json.loads(info)
+            yield f"http://127.0.0.1:{server['port']}/lab/tree/{{}}?reset&token={token}"
         finally:
-            server.terminate()
+            if server:  # make does not pass the signal on through its shell.
+                os.kill(server["pid"], signal.SIGTERM)
+            else:
+                make.terminate()
 
 
-@pytest.fixture
-def page():
+@pytest.fixture(scope="module")
+def browser():
     assert CHROMIUM, "no chromium on PATH"
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
-        page = browser.new_page(viewport={"width": 1400, "height": 1900})
-        page.set_default_timeout(1000 * PATIENCE)
-        yield page
+        yield browser
         browser.close()
+
+
+def new_page(browser):
+    page = browser.new_page(viewport={"width": 1400, "height": 1900})
+    page.set_default_timeout(1000 * PATIENCE)
+    return page
+
+
+@pytest.fixture
+def page(browser):
+    with new_page(browser) as page:
+        yield page
 
 
 def screenshot(page, name):
@@ -92,10 +111,8 @@ def screenshot(page, name):
 
 
 def test_moving_a_slider_changes_the_result(lab, page):
-    page.goto(lab.format("explorer.ipynb"))
-    page.wait_for_function(
-        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
-    )
+    page.goto(lab.format("copies/explorer.ipynb"))
+    page.wait_for_function(IDLE)
     page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
     page.locator(".jp-Cell").first.scroll_into_view_if_needed()
     for number, (before, after) in enumerate(
@@ -112,7 +129,7 @@ def test_moving_a_slider_changes_the_result(lab, page):
 
 
 def test_the_animation_plays(lab, page):
-    page.goto(lab.format("course/lesson1_gillespie.ipynb"))
+    page.goto(lab.format("copies/course/lesson1_gillespie.ipynb"))
     film = page.get_by_alt_text("particles hopping along the lattice")
     expect(film).to_have_js_property("complete", True)
     frames = set()
@@ -122,3 +139,148 @@ def test_the_animation_plays(lab, page):
             break
     screenshot(page, "lesson")
     assert len(frames) == 3
+
+
+class Editor:
+    """One JupyterLab window, since loading it takes longer than any of the edits."""
+
+    def __init__(self, page, root):
+        self.page, self.root = page, root
+        self.dialog = page.locator(".jp-Dialog")
+
+    def start_opening(self, file, factory="Notebook", kernel=False):
+        self.page.evaluate("[...jupyterapp.shell.widgets('main')].forEach(w => w.dispose())")
+        self.page.evaluate(
+            "options => void jupyterapp.commands.execute('docmanager:open', options)",
+            {
+                "path": file.relative_to(self.root).as_posix(),
+                "factory": factory,
+                "kernelPreference": {"shouldStart": kernel, "canStart": kernel},
+            },
+        )
+
+    def open(self, file, **options):
+        self.start_opening(file, **options)
+        self.page.wait_for_function(
+            "name => (c => c?.isReady && c.path.endsWith(name))"
+            "(jupyterapp.shell.currentWidget?.context)",
+            arg=file.name,
+        )
+
+    @property
+    def first_cell(self):
+        return self.page.locator(".jp-Cell .cm-content").first
+
+    def type(self, text):
+        self.first_cell.click()
+        self.first_cell.press("Control+End")
+        self.page.keyboard.type(text)
+
+    def save(self):
+        # It is this call that Ctrl-S and the autosave both make.
+        self.page.evaluate("jupyterapp.shell.currentWidget.context.save()")
+
+
+@pytest.fixture(scope="module")
+def editor(browser, lab, checkout):
+    with new_page(browser) as page:
+        page.goto(lab.format("notebooks"))
+        page.wait_for_function("window.jupyterapp")
+        page.evaluate("jupyterapp.restored.then(() => {})")
+        yield Editor(page, checkout.root)
+
+
+@pytest.fixture
+def twins(checkout, new_twins, request):
+    return new_twins(checkout.notebooks, request.node.name.replace("[", "_").rstrip("]"))
+
+
+def test_a_fresh_clone_is_unchanged_by_opening_and_saving(editor, twins):
+    os.utime(twins.py, (1e9, 1e9))
+    before = twins.contents
+    editor.open(twins.ipynb, kernel=True)
+    # The kernel writes its name and version into the open notebook.
+    editor.page.wait_for_function(
+        "jupyterapp.shell.currentWidget.model.getMetadata('language_info').version"
+    )
+    editor.save()
+    assert twins.contents == before
+
+
+@pytest.mark.parametrize("side", ["py", "ipynb"])
+def test_saving_either_file_keeps_both(editor, twins, side):
+    text, notebook = twins.text, twins.notebook
+    editor.open(getattr(twins, side))
+    for digit, line in [("4", "size = 34"), ("5", "size = 345")]:
+        editor.type(digit)
+        editor.save()
+        notebook.cells[0].source = line
+        assert twins.text == text.replace("size = 3", line)
+        assert twins.notebook.cells == notebook.cells
+    assert twins.printed == "6\n" and twins.notebook.metadata.quick == {"size": 2, "count": 1}
+    assert twins.notebook.cells[2].metadata.jupyter.source_hidden
+
+
+@pytest.mark.parametrize("side", ["py", "ipynb"])
+def test_an_edit_made_elsewhere_is_shown_and_saved(editor, twins, side):
+    expected = twins.text.replace("size = 3", "size = 4")
+    twins.edit(getattr(twins, side), "size = 3", "size = 4")
+    before = twins.contents
+    editor.open(twins.ipynb)
+    expect(editor.first_cell).to_have_text("size = 4")
+    assert twins.contents == before
+    editor.save()
+    assert twins.text == expected and twins.notebook.cells[0].source == "size = 4"
+
+
+def test_the_py_can_be_edited_after_a_save(editor, twins, checkout):
+    editor.open(twins.ipynb)
+    editor.type("4")
+    editor.save()
+    twins.edit(twins.py, "2 * x", "10 * x")
+    assert checkout.make("notebooks", f"ONLY={twins.py.stem}").returncode == 0
+    assert twins.printed == "340\n"
+
+
+def test_a_save_asks_before_it_overwrites_an_edit_to_the_py(editor, twins):
+    editor.open(twins.ipynb)
+    editor.type("4")
+    twins.edit(twins.py, "2 * x", "10 * x")
+    before = twins.contents
+    editor.page.keyboard.press("Control+s")
+    expect(editor.dialog).to_contain_text(f'{twins.ipynb.name}" has changed on disk')
+    editor.dialog.get_by_role("button", name="Cancel").click()
+    assert twins.contents == before
+
+
+def test_a_conflict_is_named_and_the_py_still_opens_as_text(editor, twins):
+    twins.edit(twins.py, "size = 3", "size = 4")
+    twins.edit(twins.ipynb, "size = 3", "size = 5")
+    before = twins.contents
+    editor.start_opening(twins.ipynb)
+    expect(editor.dialog).to_contain_text(f"notebooks/{twins.ipynb.name} conflict")
+    screenshot(editor.page, "conflict")
+    editor.dialog.get_by_role("button", name="Close").click()
+    editor.dialog.get_by_role("button", name="Discard").click()  # the tab, which stayed empty
+    editor.open(twins.py, factory="Editor")
+    editor.save()
+    assert twins.contents == before
+
+
+def test_renaming_moves_both_files(editor, twins):
+    before = twins.contents
+    editor.open(twins.ipynb)
+    editor.page.evaluate("jupyterapp.shell.currentWidget.context.rename('moved.ipynb')")
+    assert not twins.py.exists()
+    assert tuple(twins.py.with_name(f"moved.{s}").read_bytes() for s in ["py", "ipynb"]) == before
+
+
+@pytest.mark.parametrize("folder", ["notebooks", "copies"])
+def test_a_notebook_without_a_py_gets_none(editor, checkout, new_twins, folder):
+    copy = new_twins(checkout.root / folder, f"alone_in_{folder}")
+    copy.py.unlink()
+    editor.open(copy.ipynb)
+    editor.type("4")
+    editor.save()
+    assert copy.notebook.cells[0].source == "size = 34"
+    assert list(copy.py.parent.glob(f"{copy.py.stem}.*")) == [copy.ipynb]

@@ -1,0 +1,102 @@
+"""A small checkout with the real Makefile and tools, and notebooks of its own."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+
+from support import PATIENCE, REPOSITORY
+
+# The header and the blank lines are as ruff leaves them, and not as jupytext would write them.
+SOURCE = """\
+# ---
+# jupyter:
+#   quick: {size: 2, count: 1}
+# ---
+
+# %% tags=["parameters"]
+size = 3
+
+
+# %% [markdown]
+# # Doubling, $β$
+
+
+# %% tags=["folded"]
+def double(x):
+    return 2 * x
+
+
+# %% tags=["solution"]
+print(double(size))
+"""
+
+
+class Checkout:
+    def __init__(self, root):
+        self.root, self.notebooks = root, root / "notebooks"
+        shutil.copytree(REPOSITORY / "tools", root / "tools")
+        shutil.copy(REPOSITORY / "Makefile", root)
+        self.notebooks.mkdir()
+
+    def command(self, *words):
+        return ["make", "-o", ".venv/installed", f"BIN={Path(sys.executable).parent}", *words]
+
+    def make(self, *words):
+        return subprocess.run(
+            self.command(*words), cwd=self.root, capture_output=True, text=True, timeout=PATIENCE
+        )
+
+
+class Twins:
+    def __init__(self, folder, name):
+        self.py, self.ipynb = folder / f"{name}.py", folder / f"{name}.ipynb"
+
+    @property
+    def contents(self):
+        return self.py.read_bytes(), self.ipynb.read_bytes()
+
+    @property
+    def text(self):
+        return self.py.read_text(encoding="utf-8")
+
+    @property
+    def notebook(self):
+        return nbformat.read(self.ipynb, 4)
+
+    @property
+    def printed(self):
+        return "".join(o.text for cell in self.notebook.cells for o in cell.get("outputs", []))
+
+    def edit(self, file, old, new):
+        """As an editor without jupytext does. The file then looks the older of the two."""
+        assert old.encode() in file.read_bytes()
+        file.write_bytes(file.read_bytes().replace(old.encode(), new.encode()))
+        os.utime(file, (1e9, 1e9))
+
+
+@pytest.fixture(scope="session")
+def new_checkout(tmp_path_factory):
+    return lambda: Checkout(tmp_path_factory.mktemp("checkout"))
+
+
+@pytest.fixture(scope="session")
+def new_twins(new_checkout):
+    """Puts SOURCE, and what `make notebooks` makes of it, in a folder."""
+    checkout = new_checkout()
+    built = Twins(checkout.notebooks, "built")
+    built.py.write_text(SOURCE, encoding="utf-8")
+    result = checkout.make("notebooks")
+    assert result.returncode == 0, result.stderr
+
+    def new_twins(folder, name):
+        twins = Twins(folder, name)
+        shutil.copy(built.py, twins.py)
+        shutil.copy(built.ipynb, twins.ipynb)
+        return twins
+
+    return new_twins

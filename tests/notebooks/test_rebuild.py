@@ -1,0 +1,108 @@
+"""`make notebooks` follows the file that was edited, and erases no edit."""
+
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from support import PATIENCE
+
+IMAGE = {"dot.png": {"image/png": "AAAA"}}
+
+
+def in_conflict(twins):
+    twins.edit(twins.py, "size = 3", "size = 4")
+    twins.edit(twins.ipynb, "size = 3", "size = 5")
+
+
+def badly_merged(twins):
+    twins.edit(twins.py, "size = 3", "size = 4")
+    twins.edit(twins.ipynb, ' "cells"', '<<<<<<< HEAD\n "cells"')
+
+
+@pytest.fixture(scope="module")
+def run(new_checkout, new_twins):
+    """One run over several notebooks, since starting the tool is the slow part."""
+    checkout = new_checkout()
+    py, ipynb, grown, copy = (
+        new_twins(checkout.notebooks, name) for name in ["py", "ipynb", "grown", "copy"]
+    )
+    py.edit(py.py, "size = 3", "size = 4")
+    edited = py.text
+    ipynb.edit(ipynb.ipynb, "size = 3", "size = 4")
+    notebook = grown.notebook
+    notebook.metadata.quick.size = 7
+    notebook.cells[0].metadata.tags.append("mine")
+    notebook.cells += [
+        new_markdown_cell("![dot](attachment:dot.png)", attachments=IMAGE),
+        new_code_cell("def half(x):\n    return x / 2\n\n\n", metadata={"editable": True}),
+    ]
+    nbformat.write(notebook, grown.ipynb)
+    copy.py.unlink()
+    nbformat.write(new_notebook(cells=[new_code_cell("x = 1")]), checkout.notebooks / "new.ipynb")
+    result = checkout.make("notebooks")
+    assert result.returncode == 0, result.stderr
+    return SimpleNamespace(
+        py=py, ipynb=ipynb, grown=grown, edited=edited, folder=checkout.notebooks, out=result.stdout
+    )
+
+
+def test_an_edit_to_either_file_reaches_both(run):
+    assert run.py.text == run.edited and run.py.printed == "8\n"
+    assert run.ipynb.contents == run.py.contents
+
+
+def test_new_cells_tags_and_values_for_quick_are_carried_over(run):
+    text, notebook = run.grown.text, run.grown.notebook
+    assert "size: 7" in text and '# %% tags=["parameters", "mine"]\n' in text
+    assert text.endswith("dot.png)\n\n\n# %%\ndef half(x):\n    return x / 2\n")
+    assert notebook.metadata.quick == {"size": 7, "count": 1}
+    assert notebook.cells[-2].attachments == IMAGE
+    ruff = [sys.executable, "-m", "ruff", "format", "--check", "--no-cache", run.folder]
+    subprocess.run(ruff, check=True, timeout=PATIENCE)
+
+
+def test_a_new_notebook_gets_a_py_and_a_copy_does_not(run):
+    assert (run.folder / "new.py").read_text() == "# %%\nx = 1\n"
+    assert "copy.ipynb: skipped" in run.out and not (run.folder / "copy.py").exists()
+
+
+def test_a_conflict_changes_nothing_until_a_side_is_chosen(new_checkout, new_twins):
+    checkout = new_checkout()
+    both, merged, calm = (new_twins(checkout.notebooks, n) for n in ["both", "merged", "calm"])
+    in_conflict(both)
+    badly_merged(merged)
+    calm.edit(calm.py, "size = 3", "size = 4")
+    before = [twins.contents for twins in (both, merged, calm)]
+    result = checkout.make("notebooks")
+    assert result.returncode != 0 and "calm" not in result.stderr
+    assert "notebooks/both.ipynb conflict" in result.stderr
+    assert "notebooks/merged.ipynb cannot be read" in result.stderr
+    assert "make notebooks ONLY=both KEEP=ipynb" in result.stderr
+    assert [twins.contents for twins in (both, merged, calm)] == before
+    assert checkout.make("notebooks", "ONLY=both", "KEEP=ipynb").returncode == 0
+    assert "size = 5" in both.text and both.printed == "10\n"
+
+
+def test_a_failing_cell_or_a_save_during_the_run_loses_no_edit(new_checkout, new_twins):
+    checkout = new_checkout()
+    failing, raced, both, merged = (
+        new_twins(checkout.notebooks, name) for name in ["failing", "raced", "both", "merged"]
+    )
+    failing.edit(failing.ipynb, "size = 3", "size = 1 / 0")
+    # The notebook plays the editor, so that the save is sure to fall within its run.
+    save = f"import shutil; shutil.copy({str(failing.ipynb)!r}, {str(raced.ipynb)!r}); size = 3"
+    raced.edit(raced.py, "size = 3", save)
+    in_conflict(both)
+    badly_merged(merged)
+    result = checkout.make("notebooks", "KEEP=py")
+    assert result.returncode != 0
+    assert "failing.py failed" in result.stderr and "ZeroDivisionError" in result.stderr
+    assert "size = 1 / 0" in failing.text and failing.printed == "6\n"
+    assert "raced was saved during its rebuild" in result.stderr
+    assert raced.notebook.cells[0].source == "size = 1 / 0" and save in raced.text
+    # The others are still rebuilt, and KEEP has decided only their conflicts.
+    assert both.printed == merged.printed == "8\n"
