@@ -66,20 +66,19 @@ def _unmasked(name: str, values: Any) -> Any:
 
 
 def real_array(name: str, values: ArrayLike) -> Floats:
-    problem = f"{name} must be a number or an array of numbers, not {reprlib.repr(values)}"
     _unmasked(name, values)
     try:
         array = np.asarray(values)
-    except ValueError:
-        raise TypeError(problem) from None
-    if array.dtype.kind in "mM" or isinstance(values, bytearray):
-        raise TypeError(problem)
+    except ValueError:  # Rows of unequal length.
+        array = None
+    if array is None or array.dtype.kind not in "iufO" or isinstance(values, bytearray):
+        raise TypeError(
+            f"{name} must be a number or an array of numbers, not {reprlib.repr(values)}"
+        )
     # NumPy reads [1, True] as integers, so lists are looked at item by item.
     if array.dtype == object or isinstance(values, list | tuple):
         for item in np.asarray(values, dtype=object).flat:
             _require_real(name, item, "made of numbers")
-    elif array.dtype.kind not in "iuf":
-        raise TypeError(problem)
     return array.astype(float)
 
 

@@ -29,7 +29,7 @@ class Distribution(rv_continuous):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self._random_state = None  # SciPy would fall back on NumPy's global state.
+        self._random_state: Any = None  # SciPy would fall back on NumPy's global state.
 
     def _evaluate(self, x: Floats) -> Floats:
         """Rows of cdf, sf and pdf, for a flat array."""

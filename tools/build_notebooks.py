@@ -43,7 +43,7 @@ def execute(notebook: NotebookNode) -> None:
             record_timing=False,
             store_widget_state=False,
             coalesce_streams=True,
-            kernel_manager_class=own_kernel(Path(scratch), [], show_figures=True),
+            kernel_manager_class=own_kernel(Path(scratch), []),
         ).execute()
     notebook.metadata.language_info = {"name": "python"}
 

@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from tasep_core.reproduce._values import Value, like
+from tasep_core.reproduce._values import Value, input_file, like
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 CHECKOUT = None if (_PACKAGE / "_notebooks").is_dir() else _PACKAGE.parent
@@ -41,8 +41,11 @@ class Notebook:
 
     @property
     def parameters_cell(self) -> str:
+        return self._tagged("parameters")
+
+    def _tagged(self, tag: str) -> str:
         cells = self._json["cells"]
-        tagged = (cell for cell in cells if "parameters" in cell["metadata"].get("tags", []))
+        tagged = (cell for cell in cells if tag in cell["metadata"].get("tags", []))
         return "".join(next(tagged, {"source": ""})["source"])
 
     @cached_property
@@ -56,7 +59,19 @@ class Notebook:
         values = self.defaults | (self._json["metadata"].get("quick", {}) if quick else {})
         for name in values.keys() & given.keys():
             values[name] = like(self.defaults[name], name, given[name])
+        try:
+            for name in input_names(values):
+                values[name] = str(input_file(name, values[name]))
+            # The notebook's own rules, applied before any notebook starts.
+            exec(self._tagged("checks"), dict(values))
+        except ValueError as error:
+            raise ValueError(f"{self.name}: {error}") from None
         return values
+
+
+def input_names(parameters: Mapping[str, Value]) -> list[str]:
+    """The parameters that name a file to read."""
+    return [name for name, value in parameters.items() if name.endswith("_file") and value]
 
 
 def all_notebooks() -> list[Notebook]:

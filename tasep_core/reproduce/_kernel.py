@@ -12,13 +12,12 @@ from tasep_core.reproduce._catalogue import CHECKOUT
 _LONGEST_SOCKET_FOLDER = 90  # bytes; the system allows about 104 for the whole path
 
 
-def own_kernel(
-    scratch: Path, started: list[AsyncKernelManager], *, show_figures: bool = False
-) -> type[AsyncKernelManager]:
+def own_kernel(scratch: Path, started: list[AsyncKernelManager]) -> type[AsyncKernelManager]:
     """A manager whose kernel works in `scratch`, and which adds itself to `started`."""
     environment = {
         "IPYTHONDIR": str(scratch),
-        "MPLBACKEND": "module://matplotlib_inline.backend_inline" if show_figures else "agg",
+        # Showing a figure settles its layout, so it is shown even if nobody keeps the notebook.
+        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
         # The matrices are small, and idle BLAS threads would spin on cores that others need.
         "OPENBLAS_NUM_THREADS": "1",
     }

@@ -13,6 +13,7 @@ from typing import Any
 
 from tasep_core import __version__
 from tasep_core._files import replace_files
+from tasep_core.reproduce._catalogue import input_names
 from tasep_core.reproduce._values import Value
 
 _FORMAT_VERSION = 1
@@ -38,18 +39,34 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     raise ValueError(f"{path} {problem}; move it away, or choose another folder with --out")
 
 
+def describe_inputs(parameters: Mapping[str, Value]) -> dict[str, dict[str, str]]:
+    """The name and the hash of each file that a notebook is to read."""
+    inputs = {}
+    for name in input_names(parameters):
+        path = Path(str(parameters[name]))
+        with path.open("rb") as file:
+            digest = hashlib.file_digest(file, "sha256")
+        inputs[name] = {"name": path.name, "sha256": digest.hexdigest()}
+    return inputs
+
+
 def publish(
-    folder: Path, files: Mapping[str, bytes], notebook: str, parameters: Mapping[str, Value]
+    folder: Path,
+    files: Mapping[str, bytes],
+    notebook: str,
+    parameters: Mapping[str, Value],
+    inputs: Mapping[str, dict[str, str]] = {},
 ) -> None:
     """Put a notebook's outputs in the folder. At every moment, what the manifest says is true."""
     recorded = {name: value for name, value in parameters.items() if name != "output_dir"}
+    recorded |= {name: file["name"] for name, file in inputs.items()}
     versions = {"python": platform.python_version(), "tasep-core": __version__}
     entry = {
         "notebook": notebook,
         "parameters": recorded,
         "seed": recorded.get("seed"),
         "versions": versions | {package: version(package) for package in _PACKAGES},
-    }
+    } | ({"inputs": inputs} if inputs else {})
     with _locked(folder):
         for leftover in folder.glob(f".*.{'[0-9a-f]' * 32}.partial"):
             leftover.unlink()

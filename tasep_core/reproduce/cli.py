@@ -1,17 +1,20 @@
 """The `tasep` command."""
 
+import io
+import json
 import signal
 import sys
 import tempfile
 import textwrap
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import click
 
 from tasep_core import __version__
+from tasep_core._files import replace_files
 from tasep_core.reproduce._catalogue import CHECKOUT, Notebook, require_known, select
 from tasep_core.reproduce._copies import copy_notebooks
 from tasep_core.reproduce._manifest import publish, read_manifest
@@ -28,6 +31,8 @@ _FOLDER = click.Path(file_okay=False, path_type=Path)
 @click.version_option(__version__)
 def main() -> None:
     """The notebooks of tasep-core, companion to the paper TASEP Exit Times."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A legacy code page has no √ or β.
 
 
 @main.command("reproduce")
@@ -42,6 +47,12 @@ def main() -> None:
     multiple=True,
     help="Read parameters from a YAML or JSON file; -p wins over it.",
 )
+@click.option(
+    "--keep-notebooks",
+    "keep",
+    is_flag=True,
+    help="Also save each executed notebook, a failed one too, in notebooks/ of the output folder.",
+)
 @click.option("--list", "only_list", is_flag=True, help="Show the notebooks and their parameters.")
 def _reproduce(
     names: tuple[str, ...],
@@ -49,6 +60,7 @@ def _reproduce(
     quick: bool,
     pairs: tuple[tuple[str, str], ...],
     files: tuple[Path, ...],
+    keep: bool,
     only_list: bool,
 ) -> None:
     """Regenerate figures and tables.
@@ -73,7 +85,9 @@ def _reproduce(
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()  # Fails now, and not after the work.
         read_manifest(folder)
-    if failed := _run_all(jobs, folder):
+        for notebook in notebooks if keep else []:
+            _kept_path(folder, notebook)
+    if failed := _run_all(jobs, folder, keep):
         raise click.ClickException(f"{', '.join(failed)} failed; earlier outputs are as they were")
 
 
@@ -102,7 +116,16 @@ def _default_folder(output_dir: str, is_draft: bool) -> Path:
     return folder
 
 
-def _run_all(jobs: dict[Notebook, dict[str, Value]], folder: Path) -> list[str]:
+def _kept_path(folder: Path, notebook: Notebook) -> Path:
+    """Where an executed notebook goes. It may replace only another that papermill has run."""
+    path = folder / "notebooks" / notebook.path.name
+    with suppress(ValueError, KeyError, TypeError):
+        if not path.exists() or "papermill" in json.loads(path.read_bytes())["metadata"]:
+            return path
+    raise ValueError(f"--keep-notebooks would overwrite {path}; choose another folder with --out")
+
+
+def _run_all(jobs: dict[Notebook, dict[str, Value]], folder: Path, keep: bool) -> list[str]:
     """Run the notebooks, publish the outputs of each that succeeds, and name those that fail."""
     from tasep_core.reproduce._runner import running  # papermill takes a second to load.
 
@@ -110,17 +133,22 @@ def _run_all(jobs: dict[Notebook, dict[str, Value]], folder: Path) -> list[str]:
         f"Running {len(jobs)} notebook{'s' * (len(jobs) > 1)} into {click.format_filename(folder)}"
     )
     failed = []
-    with _ending_on_signals(), running(jobs) as outcomes, _plain_errors():
-        for done, (notebook, files, error, seconds) in enumerate(outcomes, start=1):
+    with _ending_on_signals(), running(jobs, keep) as outcomes, _plain_errors():
+        for done, outcome in enumerate(outcomes, start=1):
+            notebook, written = outcome.notebook, []
             heading = f"[{done}/{len(jobs)}] {notebook.label}"
-            if error:
+            if outcome.error:
                 failed.append(notebook.name)
-                click.echo(f"{heading} failed {error}", err=True)
-                continue
-            publish(folder, files, notebook.label, jobs[notebook])
-            click.echo(f"{heading} ({seconds:.1f} s)")
-            for name in files:
-                click.echo(f"    {click.format_filename(folder / name)}")
+                click.echo(f"{heading} failed {outcome.error}", err=True)
+            else:
+                publish(folder, outcome.files, notebook.label, jobs[notebook], outcome.inputs)
+                click.echo(f"{heading} ({outcome.seconds:.1f} s)")
+                written = [folder / name for name in outcome.files]
+            if outcome.executed:
+                written.append(_kept_path(folder, notebook))
+                replace_files([(written[-1], outcome.executed)])
+            for path in written:
+                click.echo(f"    {click.format_filename(path)}")
     return failed
 
 
