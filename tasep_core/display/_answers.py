@@ -1,5 +1,6 @@
 """Checks that a student runs on an exercise. They print a verdict and never stop the notebook."""
 
+import sys
 from typing import Any
 
 import numpy as np
@@ -14,30 +15,36 @@ def check(answer: Any, expected: ArrayLike, tolerance: ArrayLike = 1e-9) -> None
     if values is None:
         return
     if values.shape != wanted.shape:
-        print(f"✗ Expected an array of shape {wanted.shape}, but got one of shape {values.shape}.")
+        _say(f"✗ Expected an array of shape {wanted.shape}, but got one of shape {values.shape}.")
         return
     wrong = ~(abs(values - wanted) <= tolerance)
     if wrong.any():
-        print(f"✗ Not yet: got {values[wrong][0]:.6g} where {wanted[wrong][0]:.6g} is expected.")
+        _say(f"✗ Not yet: got {values[wrong][0]:.6g} where {wanted[wrong][0]:.6g} is expected.")
     else:
-        print("✓ Correct.")
+        _say("✓ Correct.")
 
 
 def check_mean(samples: Any, expected: float) -> None:
     """Whether the mean of independent samples lies within four standard errors of `expected`."""
     values = _numbers(samples)
     if values is not None and values.size < 2:
-        print("✗ Expected many samples, but got fewer than two.")
+        _say("✗ Expected many samples, but got fewer than two.")
     elif values is not None:
         check(values.mean(), expected, 4 * values.std(ddof=1) / np.sqrt(values.size))
 
 
 def _numbers(answer: Any) -> Floats | None:
     if any(item is None for item in np.asarray(answer, dtype=object).flat):
-        print("… Not answered yet.")
+        _say("… Not answered yet.")
         return None
     try:
         return real_array("The answer", answer)
     except TypeError as error:
-        print(f"✗ {error}.")
+        _say(f"✗ {error}.")
         return None
+
+
+def _say(verdict: str) -> None:
+    """Print, without the marks that a console in a legacy code page lacks."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    print(verdict.encode(encoding, "ignore").decode(encoding).strip())

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
 
+from tasep_core._checks import whole
 from tasep_core._files import replace_files
 
 if TYPE_CHECKING:
@@ -31,8 +32,10 @@ class Outputs:
             figure.savefig(data, format=kind, dpi=200, metadata=metadata)
             self._write(f".{kind}", data.getvalue())
 
-    def table(self, table: "pandas.DataFrame") -> None:
-        self.text(".csv", table.to_csv(index=False, float_format="%.12g", lineterminator="\n"))
+    def table(self, table: "pandas.DataFrame", *, digits: int = 12) -> None:
+        """The columns, without the index. Digits past the accurate ones vary between machines."""
+        form = f"%.{whole('digits', digits, least=1)}g"
+        self.text(".csv", table.to_csv(index=False, float_format=form, lineterminator="\n"))
 
     def text(self, suffix: str, text: str) -> None:
         self._write(suffix, text.encode())

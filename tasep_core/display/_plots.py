@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import EllipseCollection
+from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from tasep_core.simulation.history import History
 
 _MOST_ROWS, _MOST_COLUMNS = 500, 600  # of a space-time diagram
+_MOST_LINES, _MOST_LINE_EVENTS, _MOST_DOTS = 30, 20_000, 150  # past these, they would blur
 
 
 def use_style() -> None:
@@ -50,7 +51,10 @@ def plot_lattice(state: "Tasep | History", t: float = 0, *, ax: Axes | None = No
 
 
 def plot_space_time(history: "History", *, ax: Axes | None = None) -> Axes:
-    """The occupied sites against time, which runs upwards. Long lattices are coarse-grained."""
+    """The occupied sites against time, which runs upwards. Long lattices are coarse-grained.
+
+    Where particles are few, each also has a line, which shows even the shortest stay.
+    """
     L, end = require_history(history).model.L, duration(history)
     _limits.DRAWN_SITES.enforce(L, f"L = {L}")
     occupied = history.occupancy(
@@ -59,6 +63,8 @@ def plot_space_time(history: "History", *, ax: Axes | None = None) -> Axes:
     firsts = np.arange(0, L, math.ceil(L / _MOST_COLUMNS))
     density = np.add.reduceat(occupied, firsts, axis=1, dtype=float) / np.diff(firsts, append=L)
     ax = ax or plt.subplots()[1]
+    count = max(history.model.N, history.particles.max(initial=0))
+    few = count <= _MOST_LINES and len(history.times) <= _MOST_LINE_EVENTS
     shades = LinearSegmentedColormap.from_list("occupied", ["white", "C0"])
     ax.imshow(
         density,
@@ -69,10 +75,29 @@ def plot_space_time(history: "History", *, ax: Axes | None = None) -> Axes:
         origin="lower",
         extent=(0.5, L + 0.5, 0, end),
         interpolation="nearest",
+        alpha=0.12 if few else 1,
     )
+    for particle in range(1, count + 1) if few else []:
+        _draw_path(ax, history, particle, end)
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
-    ax.set(xlabel="site", ylabel="time $t$")
+    ax.set(xlabel="site", ylabel="time $t$", xlim=(0.5, L + 0.5), ylim=(0, end))
     return ax
+
+
+def _draw_path(ax: Axes, history: "History", particle: int, end: float) -> None:
+    """Upwards for a stay and sideways for a hop. Sites past the ends fall outside the axes."""
+    model, own = history.model, history.particles == particle
+    sites = np.append(model.start[-particle] if particle <= model.N else 0, history.sites[own])
+    times = np.concatenate([[0], history.times[own], [end]])
+    stays = np.stack([sites, times[:-1], sites, times[1:]], axis=1)
+    # A hop round a ring is drawn twice: off one end, and on at the other.
+    hops = np.stack([sites[:-1], times[1:-1], sites[:-1] + 1, times[1:-1]], axis=1)
+    arrivals = np.stack([sites[1:] - 1, times[1:-1], sites[1:], times[1:-1]], axis=1)
+    segments = np.vstack([stays, hops, arrivals[arrivals[:, 0] != hops[:, 0]]]).reshape(-1, 2, 2)
+    colour = f"C{particle - 1}"
+    ax.add_collection(LineCollection(list(segments), colors=colour, linewidths=1, capstyle="round"))
+    if len(history.times) <= _MOST_DOTS:
+        ax.plot(sites, times[:-1], "o", color=colour, markersize=2.5)
 
 
 def plot_histogram(
@@ -82,9 +107,15 @@ def plot_histogram(
 
     Samples outside the bins still count in the normalisation. `style` goes to `ax.errorbar`.
     """
+    if len(getattr(samples, "columns", [])) > 1:
+        raise TypeError("samples must be one column of the table, or an array to pool")
     values = _checks.real_array("samples", samples).ravel()
     if not values.size or not np.isfinite(values).all():
         raise ValueError("samples must be finite numbers, and at least one")
+    if np.iterable(bins) and not isinstance(bins, str):
+        bins = _checks.real_array("bins", _checks.items("bins", bins, _limits.OBSERVED_VALUES.most))
+        if len(bins) < 2 or not (np.diff(bins) > 0).all():
+            raise ValueError("bins must be a count, or two or more increasing edges")
     counts, edges = np.histogram(values, bins)
     hit, scale = counts > 0, values.size * np.diff(edges)
     errors = np.sqrt(counts * (1 - counts / values.size)) / scale

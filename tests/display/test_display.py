@@ -134,3 +134,23 @@ def test_outputs_have_the_same_bytes_whatever_the_date_and_the_users_settings(
 def test_a_students_answer_gets_its_verdict(check, answer, expected, verdict, capsys):
     check(answer, expected)
     assert capsys.readouterr().out.startswith(verdict)
+
+
+@pytest.mark.parametrize(
+    "model", [Tasep(3, 9), Tasep(2, 4, lattice="ring"), Tasep(0, 5, entry_rate=1)], ids=repr
+)
+def test_a_particles_line_shows_every_stay_and_hops_one_site_at_a_time(model):
+    history = simulate(model, until=12, rng=1)
+    lines = display.plot_space_time(history).collections
+    assert len(lines) == history.particles.max()
+    for particle, line in enumerate(lines):
+        segments = np.array(line.get_segments())
+        is_stay = segments[:, 0, 0] == segments[:, 1, 0]
+        (sites, begins), (_, ends) = segments[is_stay].transpose(1, 2, 0)
+        assert (history.positions((begins + ends) / 2)[:, particle] == sites).all()
+        assert len(sites) == 1 + (history.particles == particle + 1).sum()
+        assert (np.diff(segments[~is_stay], axis=1) == [1, 0]).all()
+
+
+def test_a_crowd_gets_no_lines():
+    assert not display.plot_space_time(simulate(Tasep(31, 31), rng=1)).collections
