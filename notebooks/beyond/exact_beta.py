@@ -13,9 +13,21 @@
 # %% tags=["parameters"]
 N_max = 50  # N runs from 1 to this
 lengths = [300, 600, 1000]  # the values of L
+lattice = "finite"  # or "infinite", where a particle that has left can still block
 histories = 1000  # for each simulated point
 seed = 1
 output_dir = "draft-figures"
+
+# %% tags=["checks"]
+from tasep_core.reproduce import choice, in_range, integer_list, integers
+
+N_max, histories, seed = integers(N_max=N_max, histories=histories, seed=seed)
+lengths = integer_list("lengths", lengths)
+in_range(1, 10**7, lengths=lengths)
+in_range(2, N_max=N_max, **{"the largest of lengths": max(lengths)})
+in_range(1, 200, N_max=min(N_max, max(lengths)))  # the limit of the exact law
+in_range(1, 10**9, histories=histories)
+lattice = choice("lattice", lattice, ["finite", "infinite"])
 
 # %%
 from itertools import cycle
@@ -26,25 +38,22 @@ import pandas as pd
 
 from tasep_core import Tasep, beta_exact, beta_recursion, exit_time_law, sample_exit_times
 from tasep_core.display import Outputs, use_style
-from tasep_core.reproduce import integer_list, integers
 
-N_max, histories, seed = integers(N_max=N_max, histories=histories, seed=seed)
-lengths = integer_list("lengths", lengths)
 use_style()
 
 
 # %% [markdown]
 # ## An exact value under every point
 #
-# $\beta_N(L) = (T_N(L) - L)/\sqrt L$, once from the Pfaffian and once from simulation.
+# $\beta_N(L) = (T_N(L) - L)/\sqrt L$, once from the exact law and once from simulation.
 
 
 # %%
 def point(N, L):
-    model = Tasep(N, L)
+    model = Tasep(N, L, lattice=lattice)
     exact = (exit_time_law(model).mean() - L) / np.sqrt(L)
     simulated = (pd.Series(sample_exit_times(model, histories, rng=[seed, N, L])) - L) / np.sqrt(L)
-    return N, L, round(exact, 10) + 0.0, simulated.mean(), simulated.sem()
+    return N, L, round(exact, 7) + 0.0, simulated.mean(), simulated.sem()
 
 
 points = [point(N, L) for L in lengths for N in range(1, min(N_max, L) + 1)]
@@ -103,7 +112,7 @@ for (L, rows), colour, marker in zip(
     bottom.plot(error[L], marker=marker, markersize=2.5, color=colour, linewidth=0.8)
 top.plot(beta[np.inf], "--", color="C3", label=r"$L \to \infty$, exact")
 top.plot(beta.index, beta_recursion(beta.index), "k", label="the recursion, Eq. 26")
-top.set(ylabel=r"$\beta_N = (T_N - L)\,/\,\sqrt{L}$")
+top.set(ylabel=r"$\beta_N = (T_N - L)\,/\,\sqrt{L}$", title=f"{lattice} lattice")
 top.legend(loc="lower right")
 bottom.plot(error[np.inf], "--", color="C3")
 bottom.axhline(0, color="k")
@@ -129,4 +138,4 @@ if (too_low := longest.index[longest < 0]).size:
 # %%
 outputs = Outputs(output_dir, "exact_beta")
 outputs.figure(figure)
-outputs.table(table)
+outputs.table(table.assign(lattice=lattice), digits=9)

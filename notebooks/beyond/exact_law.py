@@ -19,27 +19,37 @@ histories = 100_000
 seed = 1
 output_dir = "draft-figures"
 
-# %%
+# %% tags=["checks"]
 import math
 
+from tasep_core.reproduce import in_range, integers
+
+N, L, N_large, L_large, histories, seed = integers(
+    N=N, L=L, N_large=N_large, L_large=L_large, histories=histories, seed=seed
+)
+in_range(1, 2000, L=L)
+in_range(1, L, N=N)
+if math.comb(L + N, N) > 5_000_000:
+    raise ValueError(f"N = {N} and L = {L} are too large for the master equation")
+in_range(1, 10**7, L_large=L_large)
+in_range(1, min(L_large, 200), N_large=N_large)
+in_range(1, 10**9, histories=histories)
+
+# %%
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
 from tasep_core import Tasep, exit_time_law, sample_exit_times
 from tasep_core.display import Outputs, plot_histogram, use_style
-from tasep_core.reproduce import integers
 
-N, L, N_large, L_large, histories, seed = integers(
-    N=N, L=L, N_large=N_large, L_large=L_large, histories=histories, seed=seed
-)
 rng = np.random.default_rng(seed)
 use_style()
 
 
 # %%
 def report(name, samples):
-    print(f"{name}: mean {samples.mean():.3f} ± {samples.std(ddof=1) / len(samples) ** 0.5:.3f}")
+    print(f"{name}: mean {samples.mean():.3f} ± {pd.Series(samples).sem():.3f}")
 
 
 draws = min(histories, 20_000)
@@ -128,22 +138,30 @@ for size in [(N, L), (N_large, L_large)]:
 figure, axes = plt.subplots(2, 2, figsize=(9, 6.2), sharex="col")
 curves = []
 for size, (linear, logarithmic) in zip([(N, L), (N_large, L_large)], axes.T, strict=True):
-    t = np.linspace(laws[size, "finite"].ppf(1e-8), laws[size, "infinite"].isf(1e-8), 300)
+    ends = laws[size, "finite"].ppf(1e-8), laws[size, "infinite"].isf(1e-8)
+    t = np.linspace(*np.round(ends, 2), 300)
     for lattice, colour, line in [("finite", "C0", "-"), ("infinite", "C1", "--")]:
         pdf = laws[size, lattice].pdf(t)
         curves.append(
             pd.DataFrame({"N": size[0], "L": size[1], "lattice": lattice, "t": t, "pdf": pdf})
         )
+        edges = t[::5]
+        full = np.flatnonzero(histories * np.diff(laws[size, lattice].cdf(edges)) >= 10)
         for ax in linear, logarithmic:
             ax.plot(t, pdf, line, color=colour, label=f"{lattice} lattice")
-            plot_histogram(samples[size, lattice], t[::5], ax=ax, color=colour)
+            if full.size:
+                bins = edges[full[0] : full[-1] + 2]
+                plot_histogram(samples[size, lattice], bins, ax=ax, color=colour)
     linear.set_title(f"$N$ = {size[0]}, $L$ = {size[1]}")
     linear.legend()
     logarithmic.set(xlabel="exit time $t$", yscale="log", ylim=(1e-9, None))
 plt.show()
 
 # %% [markdown]
-# Lines are exact, and points are simulated. The logarithmic panels show that the law is lopsided.
+# Lines are exact, and points are simulated. A bin has a point if the exact law expects at least ten
+# histories in it. Further out most bins are empty, and the few that are hit would all lie too high.
+#
+# The logarithmic panels show that the law is lopsided.
 # To be early, every particle must hurry; to be late, one slow particle is enough. The formulas go
 # on into the tails, where no simulation has any points.
 #
@@ -153,4 +171,4 @@ plt.show()
 # %%
 outputs = Outputs(output_dir, "exact_law")
 outputs.figure(figure)
-outputs.table(pd.concat(curves))
+outputs.table(pd.concat(curves), digits=8)

@@ -10,14 +10,25 @@
 # proved that $T/L \to (1 + \sqrt\mu)^2$. For vanishing density the paper conjectures
 # $T \simeq L + 2\sqrt{NL}$ (Eq. 29). We look at both, and then at the fluctuations.
 #
-# All lattices here are infinite, as in Johansson's theorem.
+# By default the lattices are infinite, as in Johansson's theorem. Finite ones have the same limits
+# for $\mu < 1$.
 
 # %% tags=["parameters"]
 L = 800  # sites, at fixed density
 N_max = 128  # the most particles, at vanishing density
+lattice = "infinite"  # or "finite", where a particle that has left is gone
 histories = 20_000  # for the fluctuations; each mean takes a fiftieth of this
 seed = 1
 output_dir = "draft-figures"
+
+# %% tags=["checks"]
+from tasep_core.reproduce import choice, in_range, integers
+
+L, N_max, histories, seed = integers(L=L, N_max=N_max, histories=histories, seed=seed)
+in_range(4, 10**6, L=L)  # The fluctuations are those of L/4 particles.
+in_range(2, 10**4, N_max=N_max)
+in_range(1, 10**9, histories=histories)
+lattice = choice("lattice", lattice, ["finite", "infinite"])
 
 # %%
 import matplotlib.pyplot as plt
@@ -27,15 +38,13 @@ import pandas as pd
 from tasep_core import Tasep, beta_exact, beta_recursion, exit_time_law, sample_exit_times
 from tasep_core.asymptotics.tracy_widom import tracy_widom
 from tasep_core.display import Outputs, plot_histogram, use_style
-from tasep_core.reproduce import integers
 
-L, N_max, histories, seed = integers(L=L, N_max=N_max, histories=histories, seed=seed)
 use_style()
 
 
 # %%
 def sample(N, L, count):
-    return pd.Series(sample_exit_times(Tasep(N, L, lattice="infinite"), count, rng=[seed, N, L]))
+    return pd.Series(sample_exit_times(Tasep(N, L, lattice=lattice), count, rng=[seed, N, L]))
 
 
 def means(sizes):
@@ -126,7 +135,7 @@ axes["b"].set(
 grid = np.linspace(-5.5, 2.5, 161)
 for size, colour, line in [((2, 8), "C2", ":"), ((10, 40), "C1", "--")]:
     middle, unit = centre_and_width(*size)
-    pdf = unit * exit_time_law(Tasep(*size, lattice="infinite")).pdf(middle + unit * grid)
+    pdf = unit * exit_time_law(Tasep(*size, lattice=lattice)).pdf(middle + unit * grid)
     axes["c"].plot(grid, pdf, line, color=colour, label=f"$N$ = {size[0]}, $L$ = {size[1]}, exact")
 axes["c"].plot(grid, tracy_widom.pdf(grid), "k", linewidth=1, label="Tracy–Widom")
 plot_histogram(
@@ -135,6 +144,7 @@ plot_histogram(
 axes["c"].set(title="(c) the collapse", xlabel="($T$ − centre) / width")
 for ax in figure.axes:
     ax.legend()
+figure.suptitle(f"{lattice} lattice", size="medium")
 plt.show()
 
 # %% [markdown]
@@ -145,13 +155,10 @@ plt.show()
 # $$\beta_N(L) \approx 2\sqrt N + \frac{N}{\sqrt L} - 1.77\,N^{-1/6} \qquad (N \ll L).$$
 #
 # Beside $2\sqrt N$, the second term fades as $\sqrt{N/L}$ and the third as $N^{-2/3}$. They have
-# opposite signs, which is why the points for $L = N^2$ in panel (b) come near 1 so early.
+# opposite signs, so the points for $L = N^2$ in panel (b) lie nearer to 1 than the limit does.
 
 # %%
 outputs = Outputs(output_dir, "large_n")
 outputs.figure(figure)
-outputs.table(
-    pd.concat([dense.assign(panel="a"), dilute.assign(panel="b")])[
-        ["panel", "N", "L", "mean", "stderr"]
-    ]
-)
+table = pd.concat([dense.assign(panel="a"), dilute.assign(panel="b")])
+outputs.table(table[["panel", "N", "L", "mean", "stderr"]].assign(lattice=lattice), digits=9)

@@ -17,6 +17,16 @@ histories = 10_000
 seed = 1
 output_dir = "draft-figures"
 
+# %% tags=["checks"]
+from tasep_core.reproduce import in_range, integer_list, integers
+
+L, histories, seed = integers(L=L, histories=histories, seed=seed)
+particles = integer_list("particles", particles)
+in_range(1, 10**12, L=L)
+in_range(1, 10**8, particles=particles)
+in_range(1, 10**5, particles=[N for N in particles if N <= L])  # the step start's limit
+in_range(1, 10**9, histories=histories)
+
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
@@ -25,10 +35,7 @@ import pandas as pd
 from tasep_core import beta_exact, beta_independent
 from tasep_core.asymptotics.limits import independent_mean_exit_time
 from tasep_core.display import Outputs, use_style
-from tasep_core.reproduce import integer_list, integers
 
-L, histories, seed = integers(L=L, histories=histories, seed=seed)
-particles = [N for N in integer_list("particles", particles) if N <= L]
 rng = np.random.default_rng(seed)
 use_style()
 
@@ -38,18 +45,22 @@ use_style()
 #
 # A free particle that has $m$ hops to make takes a Gamma($m$) time, so a history is just $N$ draws.
 # The exact distribution function of their maximum is the product of theirs. The paper considers
-# two starts: on sites $1, \dots, N$, and all on site 1.
+# two starts: on sites $1, \dots, N$, and all on site 1. The first needs $N \le L$, so larger
+# values of $N$ get the second only.
 
 
 # %%
 def point(start, N):
     hops = L - np.arange(N) if start == "step" else np.full(N, L)
-    beta = (pd.Series(rng.gamma(hops, size=(histories, N)).max(axis=1)) - L) / np.sqrt(L)
+    slowest = np.array([rng.gamma(hops).max() for _ in range(histories)])
+    beta = pd.Series((slowest - L) / np.sqrt(L))
     exact = (independent_mean_exit_time(N, L, start=start) - L) / np.sqrt(L)
-    return start, N, round(exact, 10) + 0.0, beta.mean(), beta.sem()
+    return start, N, round(exact, 7) + 0.0, beta.mean(), beta.sem()
 
 
-points = [point(start, N) for start in ["first_site", "step"] for N in particles]
+particles = sorted(set(particles))
+points = [point("first_site", N) for N in particles]
+points += [point("step", N) for N in particles if N <= L]
 table = pd.DataFrame(points, columns=["start", "N", "beta", "beta_simulated", "stderr"])
 table.pivot_table(index="N", columns="start").round(3)
 
@@ -120,4 +131,4 @@ plt.show()
 # %%
 outputs = Outputs(output_dir, "without_exclusion")
 outputs.figure(figure)
-outputs.table(table.assign(L=L, beta_limit=beta_independent(table.N)))
+outputs.table(table.assign(L=L, beta_limit=beta_independent(table.N)), digits=9)

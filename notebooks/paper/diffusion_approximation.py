@@ -18,10 +18,19 @@
 
 # %% tags=["parameters"]
 N = 5  # particles
-time = 2000  # when to look
+time = 2000.0  # when to look
 histories = 5000
 seed = 1
 output_dir = "draft-figures"
+
+# %% tags=["checks"]
+from tasep_core.reproduce import in_range, integers, reals
+
+N, histories, seed = integers(N=N, histories=histories, seed=seed)
+(time,) = reals(time=time)
+in_range(2, 250, N=N)  # Each follower has a panel.
+in_range(0.01, 10**8 // N, time=time)
+in_range(1, 10**8 // N, histories=histories)
 
 # %%
 import matplotlib.pyplot as plt
@@ -32,9 +41,7 @@ from scipy.integrate import quad
 from tasep_core import Tasep, beta_recursion, simulate
 from tasep_core.asymptotics.diffusion import relative_position_density
 from tasep_core.display import Outputs, plot_histogram, use_style
-from tasep_core.reproduce import integers
 
-N, time, histories, seed = integers(N=N, time=time, histories=histories, seed=seed)
 rng = np.random.default_rng(seed)
 use_style()
 
@@ -86,7 +93,7 @@ figure, axes = plt.subplots(
     len(followers), figsize=(6.4, 0.6 + 1.6 * len(followers)), sharex=True, squeeze=False
 )
 width = max(1, round(np.sqrt(time) / 5))
-bins = np.arange(0.5, x.min(axis=None) - width, -width)[::-1]
+bins = np.arange(0.5, min(x.min(axis=None), -1) - width, -width)[::-1]
 grid = np.linspace(bins[0], 0, 2000)
 for n, ax in zip(followers, axes.flat, strict=True):
     ax.plot(
@@ -97,7 +104,7 @@ for n, ax in zip(followers, axes.flat, strict=True):
     ax.axvline(x[n].mean(), color="C0", linestyle=":")
     ax.set_ylabel(rf"$\mathcal{{P}}_{{{n}}}(x; t)$")
 axes[0, 0].legend(loc="upper left")
-axes[-1, 0].set_xlabel(f"position $x$ relative to the leader, at $t$ = {time}")
+axes[-1, 0].set_xlabel(f"position $x$ relative to the leader, at $t$ = {time:g}")
 plt.show()
 
 # %% [markdown]
@@ -113,4 +120,4 @@ plt.show()
 # %%
 outputs = Outputs(output_dir, "diffusion_approximation")
 outputs.figure(figure)
-outputs.table(table.reset_index(names="n"))
+outputs.table(table.reset_index(names="n").assign(time=time), digits=9)

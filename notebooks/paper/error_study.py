@@ -13,10 +13,22 @@
 # %% tags=["parameters"]
 N = 3  # particles
 lengths = [300, 600, 1000]  # the values of L
+lattice = "finite"  # or "infinite", where a particle that has left can still block
 runs = 20
 histories = 1000  # in a small run; a large one has ten times as many
 seed = 1
 output_dir = "draft-figures"
+
+# %% tags=["checks"]
+from tasep_core.reproduce import choice, in_range, integer_list, integers
+
+N, runs, histories, seed = integers(N=N, runs=runs, histories=histories, seed=seed)
+lengths = integer_list("lengths", lengths)
+in_range(1, 10**7, lengths=lengths)
+in_range(0, min(*lengths, 200), N=N)  # The exact law goes up to 200 particles.
+in_range(1, 10**6, runs=runs)
+in_range(1, 10**8, histories=histories)
+lattice = choice("lattice", lattice, ["finite", "infinite"])
 
 # %%
 import matplotlib.pyplot as plt
@@ -25,22 +37,20 @@ import pandas as pd
 
 from tasep_core import Tasep, exit_time_law, sample_exit_times
 from tasep_core.display import Outputs, use_style
-from tasep_core.reproduce import integer_list, integers
 
-N, runs, histories, seed = integers(N=N, runs=runs, histories=histories, seed=seed)
-lengths = integer_list("lengths", lengths)
 use_style()
 
 # %% [markdown]
 # ## The runs
 
 # %%
+models = {L: Tasep(N, L, lattice=lattice) for L in lengths}
 rows = []
-for L in lengths:
+for L in models:
     for count in [histories, 10 * histories]:
         for run in range(1, runs + 1):
-            T = sample_exit_times(Tasep(N, L), count, method="gillespie", rng=[seed, L, count, run])
-            rows.append((L, count, run, T.mean(), T.std(ddof=1) / np.sqrt(count)))
+            T = sample_exit_times(models[L], count, method="gillespie", rng=[seed, L, count, run])
+            rows.append((L, count, run, T.mean(), pd.Series(T).sem()))
 table = pd.DataFrame(rows, columns=["L", "histories", "run", "mean", "stderr"])
 
 # %% [markdown]
@@ -51,7 +61,7 @@ table = pd.DataFrame(rows, columns=["L", "histories", "run", "mean", "stderr"])
 # mean.
 
 # %%
-laws = {L: exit_time_law(Tasep(N, L)) for L in lengths}
+laws = {L: exit_time_law(model) for L, model in models.items()}
 table["exact_mean"] = table.L.map({L: law.mean() for L, law in laws.items()})
 table["exact_stderr"] = table.L.map({L: law.std() for L, law in laws.items()}) / np.sqrt(
     table.histories
@@ -82,7 +92,7 @@ for (L, both), ax in zip(table.groupby("L"), axes.flat, strict=True):
             elinewidth=0.8,
             label=f"{count} histories",
         )
-    ax.set(title=f"$N$ = {N}, $L$ = {L}", xlabel="run")
+    ax.set(title=f"$N$ = {N}, $L$ = {L}, {lattice} lattice", xlabel="run")
     ax.locator_params("x", integer=True, steps=[1, 5, 10])
 axes[0, 0].set_ylabel("$T_N^G$ − exact mean")
 figure.legend(*ax.get_legend_handles_labels(), loc="outside upper right", ncols=2)
@@ -100,4 +110,4 @@ plt.show()
 # %%
 outputs = Outputs(output_dir, "error_study")
 outputs.figure(figure)
-outputs.table(table)
+outputs.table(table.assign(N=N, lattice=lattice), digits=9)

@@ -11,8 +11,22 @@
 # %% tags=["parameters"]
 N = 4  # particles
 L = 12  # sites
+lattice = "finite"  # or "infinite", where a particle that has left can still block
+exit_rate = 1.0  # the rate of leaving site L of the finite lattice; all other hops have rate 1
 seed = 1
 output_dir = "draft-figures"
+
+# %% tags=["checks"]
+from tasep_core.reproduce import choice, in_range, integers, reals
+
+N, L, seed = integers(N=N, L=L, seed=seed)
+in_range(1, 100_000, L=L)
+in_range(0, min(L, 10**8 // L), N=N)
+lattice = choice("lattice", lattice, ["finite", "infinite"])
+(exit_rate,) = reals(exit_rate=exit_rate)
+in_range(1e-6, 1e6, exit_rate=exit_rate)
+if lattice == "infinite" and exit_rate != 1:
+    raise ValueError("exit_rate must be 1 when lattice is infinite, since nothing leaves that one")
 
 # %%
 import matplotlib.pyplot as plt
@@ -20,13 +34,11 @@ import pandas as pd
 
 from tasep_core import Tasep, simulate
 from tasep_core.display import Outputs, plot_lattice, plot_space_time, use_style
-from tasep_core.reproduce import integers
 
-N, L, seed = integers(N=N, L=L, seed=seed)
 use_style()
 
 # %%
-model = Tasep(N, L)
+model = Tasep(N, L, lattice=lattice, exit_rate=None if exit_rate == 1 else exit_rate)
 model
 
 # %% [markdown]
@@ -41,12 +53,13 @@ hops = pd.DataFrame({"t": history.times, "particle": history.particles, "to site
 hops.head().round(3)
 
 # %% [markdown]
-# Every history has the same number of hops, since every particle must reach site $L+1$. Only their
-# order and their timing are left to chance.
+# Every history has the same number of hops from the sites $1, \dots, L$, since every particle must
+# reach site $L+1$. Only their order and their timing are left to chance.
 
 # %%
-assert len(hops) == N * L - N * (N - 1) // 2
-print(f"{len(hops)} hops, the last at T = {history.exit_time:.2f}")
+count = (history.sites <= L + 1).sum()
+assert count == N * L - N * (N - 1) // 2
+print(f"{count} hops, the last at T = {history.exit_time:.2f}")
 
 # %% [markdown]
 # ## Three moments
@@ -58,18 +71,20 @@ for name, t in moments.items():
 
 # %%
 figure, axes = plt.subplot_mosaic(
-    [[name, "all"] for name in moments], figsize=(8, 3.4), width_ratios=[3, 2]
+    [[name, "all"] for name in moments], figsize=(8, 4.4), width_ratios=[3, 2]
 )
 plot_space_time(history, ax=axes["all"]).set_title("the whole history")
 for name, t in moments.items():
     plot_lattice(history, t, ax=axes[name]).set_title(f"{name}, $t$ = {t:.3g}")
-    axes["all"].axhline(t, color="C1", linestyle="--", clip_on=False)
+    axes["all"].axhline(t, color="0.3", linestyle="--", linewidth=0.8, clip_on=False)
+figure.suptitle(f"$N$ = {N}, $L$ = {L}, {lattice} lattice, exit rate {exit_rate:g}", size="medium")
 plt.show()
 
 # %% [markdown]
-# The dashed lines mark the three moments. Follow a particle upwards: it stands still for a while,
-# and for longer when the one ahead is in its way. Those delays are why the exit time exceeds the
-# $L$ that a lone particle needs on average. The rest of the paper is about how much.
+# On the right, time runs upwards and the dashed lines mark the three moments. As long as they are
+# few, each particle has a line of its own: upright while it waits, and one site to the right at
+# each hop. It waits for longer when the one ahead is in its way. Those delays are why the mean exit
+# time exceeds the $L$ that a lone particle needs. The rest of the paper is about how much.
 
 # %%
 sites = range(1, L + 1)
@@ -79,4 +94,4 @@ snapshots = [
 ]
 outputs = Outputs(output_dir, "fig1_configurations")
 outputs.figure(figure)
-outputs.table(pd.concat(snapshots))
+outputs.table(pd.concat(snapshots).assign(N=N, lattice=lattice, exit_rate=exit_rate))

@@ -10,15 +10,24 @@
 # behind it, need $2\sqrt{L/\pi}$ longer?
 #
 # Section V answers with a picture. The gap between the two is a random walk that cannot go below
-# one site, so it widens like $2\sqrt{t/\pi}$. When the leader leaves at $T_1 = L$, the second
-# particle is that far behind, and it covers the rest alone, at speed 1. We draw the picture to
-# scale, with simulated points on it.
+# one site, so it widens like $2\sqrt{t/\pi}$. When the leader leaves, at about $T_1 = L$, the
+# second particle is that far behind, and it covers the rest alone, at speed 1. We draw the picture
+# to scale, with simulated points on it.
 
 # %% tags=["parameters"]
 L = 100  # sites
+lattice = "finite"  # or "infinite", where a particle that has left can still block
 histories = 10_000
 seed = 1
 output_dir = "draft-figures"
+
+# %% tags=["checks"]
+from tasep_core.reproduce import choice, in_range, integers
+
+L, histories, seed = integers(L=L, histories=histories, seed=seed)
+in_range(2, 10**9, L=L)
+in_range(1, 10**9, histories=histories)
+lattice = choice("lattice", lattice, ["finite", "infinite"])
 
 # %%
 import matplotlib.pyplot as plt
@@ -29,20 +38,22 @@ from tasep_core import Tasep, mean_positions, sample_exit_times
 from tasep_core.asymptotics import diffusion
 from tasep_core.display import Outputs, use_style
 from tasep_core.exact import two_particles
-from tasep_core.reproduce import integers
 
-L, histories, seed = integers(L=L, histories=histories, seed=seed)
 rng = np.random.default_rng(seed)
 use_style()
 
 # %% [markdown]
 # ## The mean trajectories
 #
-# $X_n$ counts the hops of particle $n$, so both start from $X = 0$. The lattice is the infinite
-# one, where no particle drops out of the average.
+# The leader, particle 1, starts on site 2, and particle 2 on site 1. A particle exits when it
+# reaches site $L+1$, which takes the leader $L - 1$ hops and so a mean time $T_1 = L - 1$.
+#
+# In the table, $X_n$ is the mean number of hops that particle $n$ has made. These means are taken
+# on the infinite lattice, where no particle drops out of the average.
 
 # %%
-times = np.linspace(0, L, 11)
+T1 = L - 1
+times = np.linspace(0, T1, 11)
 sites = mean_positions(Tasep(2, L, lattice="infinite"), times, histories, rng=rng)
 X = sites.mean - [2, 1]
 
@@ -54,43 +65,44 @@ table["X2_exact"] = times + 1 - two_particles.mean_gap(times)  # Eq. 22
 table.round(2)
 
 # %% [markdown]
-# The simulation follows the exact column. The diffusion picture stays about half a site behind
-# it, which is nothing beside $\sqrt t$.
+# The simulation follows the exact column. The diffusion picture stays up to half a site behind
+# it, which at long times is nothing beside $\sqrt t$.
 #
 # ## The exit time, three ways
 
 # %%
 T2 = diffusion.mean_exit_time(2, L)
-exits = sample_exit_times(Tasep(2, L), histories, method="gillespie", rng=rng)
-stderr = exits.std(ddof=1) / np.sqrt(histories)
+model = Tasep(2, L, lattice=lattice)
+exits = pd.Series(sample_exit_times(model, histories, method="gillespie", rng=rng))
+stderr = exits.sem()
 print(f"the picture, L + 2√(L/π): {T2:.2f}")
-print(f"exact, Eq. 14:            {two_particles.mean_exit_time(L):.2f}")
+print(f"exact, Eq. 14 or 16:      {two_particles.mean_exit_time(L, lattice=lattice):.2f}")
 print(f"Gillespie:                {exits.mean():.2f} ± {stderr:.2f}")
 
 # %%
 figure, ax = plt.subplots(figsize=(6.4, 4.6))
-t = np.linspace(0, L, 400)
-for n, label in [
-    (1, r"$\langle X_1\rangle = t$"),
-    (2, r"$\langle X_2\rangle = t - 2\sqrt{t/\pi}$"),
+t = np.linspace(0, T1, 400)
+for n, start, label in [
+    (1, 2, "particle 1: $2 + t$"),
+    (2, 1, r"particle 2: $1 + t - 2\sqrt{t/\pi}$"),
 ]:
-    ax.plot(t, diffusion.mean_position(n, t), color=f"C{n - 1}", label=label)
-    ax.errorbar(times, X[:, n - 1], sites.stderr[:, n - 1], fmt="o", color=f"C{n - 1}")
-ax.plot([L, T2], [diffusion.mean_position(2, L), L], "--", color="C1", label="alone, at speed 1")
-ax.errorbar(exits.mean(), L, xerr=stderr, fmt="o", color="k", label="Gillespie")
-ax.vlines([L, T2], 0, L, color="0.5", linestyle=":")
-ax.axhline(L, color="0.5", linestyle=":")
-ax.annotate(
-    "", (L, 0.3 * L), (T2, 0.3 * L), arrowprops={"arrowstyle": "<->", "shrinkA": 0, "shrinkB": 0}
-)
-ax.text(L, 0.3 * L, r"$2\sqrt{L/\pi}$  ", ha="right", va="center")
-ax.text(L, 0.03 * L, "$T_1$ ", ha="right")
-ax.text(T2, 0.03 * L, " $T_2$")
-ax.text(0.02 * L, 1.015 * L, "the exit, $X = L$")
-ax.set(
-    xlabel="time $t$", ylabel="mean position $X$", xlim=(0, 1.07 * T2), ylim=(-0.04 * L, 1.08 * L)
-)
-ax.legend(loc="upper left", bbox_to_anchor=(0, 0.9))
+    ax.plot(t, start + diffusion.mean_position(n, t), color=f"C{n - 1}", label=label)
+    ax.errorbar(times, sites.mean[:, n - 1], sites.stderr[:, n - 1], fmt="o", color=f"C{n - 1}")
+behind = 1 + diffusion.mean_position(2, T1)  # where particle 2 is when the leader exits
+arrival = T1 + (L + 1 - behind)
+ax.plot([T1, arrival], [behind, L + 1], "--", color="C1", label="alone, at speed 1")
+ax.errorbar(exits.mean(), L + 1, xerr=stderr, fmt="o", color="k", label="its exit, by Gillespie")
+ax.vlines([T1, arrival], 0, L + 1, color="0.5", linestyle=":")
+ax.axhline(L + 1, color="0.5", linestyle=":")
+arrow = {"arrowstyle": "<->", "shrinkA": 0, "shrinkB": 0}
+ax.annotate("", (T1, 0.3 * L), (arrival, 0.3 * L), arrowprops=arrow)
+ax.text(T1, 0.3 * L, r"$\approx 2\sqrt{L/\pi}$  ", ha="right", va="center")
+ax.text(T1, 0.03 * L, "$T_1$ ", ha="right")
+ax.text(arrival, 0.03 * L, " $T_2$")
+ax.text(0.02 * L, 1.015 * (L + 1), "the exit, site $L + 1$")
+ax.set(xlabel="time $t$", ylabel="mean site", title=f"$L$ = {L}, {lattice} lattice")
+ax.set(xlim=(0, 1.07 * T2), ylim=(0, 1.08 * (L + 1)))
+figure.legend(loc="outside lower center", ncols=2)
 plt.show()
 
 # %% [markdown]
@@ -101,4 +113,5 @@ plt.show()
 # %%
 outputs = Outputs(output_dir, "fig2_two_particle_exit")
 outputs.figure(figure)
-outputs.table(table.assign(T2_diffusion=T2, T2=exits.mean(), T2_stderr=stderr))
+table = table.assign(T2_diffusion=T2, T2=exits.mean(), T2_stderr=stderr, L=L, lattice=lattice)
+outputs.table(table, digits=9)

@@ -13,9 +13,19 @@
 # %% tags=["parameters"]
 N = 5  # particles
 L = 2000  # sites
+lattice = "finite"  # or "infinite", where a particle that has left can still block
 histories = 1000
 seed = 1
 output_dir = "draft-figures"
+
+# %% tags=["checks"]
+from tasep_core.reproduce import choice, in_range, integers
+
+N, L, histories, seed = integers(N=N, L=L, histories=histories, seed=seed)
+in_range(1, 10**7, L=L)
+in_range(1, min(L, 5 * 10**7 // L, 1000), N=N)
+in_range(1, 5_000_000 // N, histories=histories)  # All their positions are kept in memory.
+lattice = choice("lattice", lattice, ["finite", "infinite"])
 
 # %%
 import matplotlib.pyplot as plt
@@ -25,9 +35,7 @@ import pandas as pd
 from tasep_core import Tasep, beta_recursion, mean_positions, simulate
 from tasep_core.asymptotics import diffusion
 from tasep_core.display import Outputs, use_style
-from tasep_core.reproduce import integers
 
-N, L, histories, seed = integers(N=N, L=L, histories=histories, seed=seed)
 rng = np.random.default_rng(seed)
 use_style()
 
@@ -35,20 +43,21 @@ use_style()
 # ## Averaging as the paper does
 #
 # We look closely at the start and at the exit, and more coarsely between them. $X_n$ counts the
-# hops of particle $n$, so that all trajectories start from 0.
+# hops of particle $n$, which starts on site $N + 1 - n$ and exits when it reaches site $L + 1$.
 
 # %%
-model, n = Tasep(N, L), np.arange(1, N + 1)
+model, n = Tasep(N, L, lattice=lattice), np.arange(1, N + 1)
 near_exit = max(L - 4 * np.sqrt(L), 0), diffusion.mean_exit_time(N, L) + 2 * np.sqrt(L)
 times = np.unique([*np.linspace(0, 10, 21), *np.linspace(0, L, 41), *np.linspace(*near_exit, 61)])
 start = np.array(model.start[::-1])
 
 # %% [markdown]
-# A particle that has left the lattice is no longer in the simulation. So each mean is over the
-# histories in which that particle is *still there*. We stop once fewer than ten are.
+# In the paper's simulation, a particle that has left site $L$ is no longer counted. So each mean is
+# over the histories in which that particle is *still there*. We stop once fewer than ten are.
 
 # %%
-sites = np.array([simulate(model, rng=rng).positions(times) for _ in range(histories)])
+runs = (simulate(model, until=times[-1], rng=rng) for _ in range(histories))
+sites = np.array([history.positions(times) for history in runs])
 X = np.ma.masked_where(sites > L, sites - start)
 present = X.count(axis=0)
 enough = present >= min(10, histories)
@@ -58,9 +67,9 @@ survivors_stderr = (X.std(axis=0, ddof=1) / np.sqrt(present)).filled(np.nan)
 # %% [markdown]
 # ## Averaging over all histories
 #
-# The fast histories leave first. Those that remain are the slow ones, and their mean can never
-# pass $L$: this is the artefact that the caption mentions. On the infinite lattice nobody leaves,
-# and the bias is gone.
+# The fast histories leave first. Those that remain are the slow ones, and their mean site can
+# never pass $L$: this is the artefact that the caption mentions. On the infinite lattice we can
+# follow every particle past the exit, and the bias is gone.
 
 # %%
 everyone = mean_positions(Tasep(N, L, lattice="infinite"), times, histories, rng=rng)
@@ -76,50 +85,56 @@ pd.DataFrame(at_L, index=pd.Index(n, name="n, at t = L")).round(2)
 
 # %% [markdown]
 # ## The figure
-
+#
+# To show the exit as one line, we draw sites: the starting site plus $\langle X_n\rangle$.
 
 # %%
-def trajectories(ax, mean, stderr, predicted=theory):
-    for k in range(N):
+colours = [f"C{k}" for k in range(N)] if N <= 6 else plt.cm.viridis(np.linspace(0, 0.9, N))
+named = np.linspace(0, N - 1, 6).round()  # The legend has room for six.
+
+
+def trajectories(ax, mean, stderr, predicted):
+    for k, colour in enumerate(colours):
         low, high = mean[:, k] - stderr[:, k], mean[:, k] + stderr[:, k]
-        ax.fill_between(times, low, high, color=f"C{k}", alpha=0.3, linewidth=0)
-        ax.plot(times, mean[:, k], color=f"C{k}", linewidth=1, label=f"$n$ = {k + 1}")
-        ax.plot(times, predicted[:, k], ":", color=f"C{k}")
-    ax.set(xlabel="time $t$", ylabel=r"$\langle X_n \rangle$")
+        label = f"$n$ = {k + 1}" if k in named else None
+        ax.fill_between(times, low, high, color=colour, alpha=0.3, linewidth=0)
+        ax.plot(times, mean[:, k], color=colour, linewidth=1, label=label)
+        ax.plot(times, predicted[:, k], ":", color=colour)
+    ax.set(xlabel="time $t$", ylabel="mean site")
     return ax
 
 
 # %%
-figure, ((whole, lag), (biased, mended)) = plt.subplots(2, 2, figsize=(9, 7.2))
-trajectories(whole, survivors, survivors_stderr).set(
-    title="(a) Gillespie (solid) and $t - \\beta_n\\sqrt{t}$ (dotted)",
-    xlim=(0, near_exit[1]),
-    ylim=(0, 1.1 * L),
-)
-whole.legend(loc="lower right")
-origin = trajectories(whole.inset_axes((0.11, 0.6, 0.33, 0.37)), survivors, survivors_stderr)
-origin.set(xlim=(0, 10), ylim=(-1 - beta_recursion(N) ** 2 / 4, 10), xlabel="", ylabel="")
+figure, axes = plt.subplot_mosaic("aabbcc;dddeee", figsize=(9.6, 7.2))
+whole, origin, lag, biased, mended = axes.values()
+for ax in whole, origin, biased:
+    trajectories(ax, start + survivors, survivors_stderr, start + theory)
+whole.set(title="(a) the whole way")
+whole.set(xlim=(0, near_exit[1]), ylim=(0, 1.1 * (L + 1)))
+origin.set(xlim=(0, 10), ylim=(-(beta_recursion(N) ** 2) / 4, N + 10), title="(b) the start")
 
 trajectories(lag, times[:, None] - unbiased, everyone.stderr, times[:, None] - theory)
-lag.set(title="(b) the lag behind $X = t$, over all histories", ylabel=r"$t - \langle X_n \rangle$")
+lag.set(title="(c) the lag, over all histories", ylabel=r"$t - \langle X_n \rangle$")
 
-trajectories(biased, survivors, survivors_stderr).set_title(
-    "(c) the artefact: over the particles still there"
-)
-trajectories(mended, unbiased, everyone.stderr).set_title("(d) without it: over all histories")
+trajectories(mended, start + unbiased, everyone.stderr, start + theory)
+biased.set_title("(d) the artefact: over the particles still there")
+mended.set_title("(e) without it: over all histories")
 for ax in biased, mended:
-    ax.axhline(L, color="0.5", linewidth=0.8)
-    ax.set(xlim=near_exit, ylim=(near_exit[0] - 2 * np.sqrt(L), L + np.sqrt(L)))
+    ax.axhline(L + 1, color="0.5", linewidth=0.8, label="the exit, site $L + 1$")
+    ax.set(xlim=near_exit, ylim=(max(L - 6 * np.sqrt(L), 0), L + 1 + np.sqrt(L)))
+figure.legend(*biased.get_legend_handles_labels(), loc="outside lower center", ncols=7)
+figure.suptitle(f"$N$ = {N}, $L$ = {L}; (a), (b) and (d) on the {lattice} lattice", size="medium")
 plt.show()
 
 # %% [markdown]
-# Bands are one standard error wide on each side.
+# Solid lines are simulated, and dotted ones are $t - \beta_n\sqrt t$. Bands are one standard error
+# wide on each side.
 #
-# - **The inset** shows where the approximation must fail: $t - \beta_n\sqrt t$ is negative until
+# - **Panel (b)** shows where the approximation must fail: $t - \beta_n\sqrt t$ is negative until
 #   $t = \beta_n^2$, and no particle ever hops backwards.
-# - **Panel (b)** removes the common drift, so that the $\sqrt t$ law can be seen. The recursion
-#   slightly overstates the lag.
-# - **Panels (c) and (d)** differ only in who is counted. The bend near the exit belongs to the
+# - **Panel (c)** removes the common drift, so that the $\sqrt t$ law can be seen. The recursion
+#   overstates the lag.
+# - **Panels (d) and (e)** differ in who is counted. The bend near the exit belongs to the
 #   averaging, and not to the particles.
 
 # %%
@@ -131,4 +146,4 @@ table = pd.DataFrame(
 )
 outputs = Outputs(output_dir, "fig3_mean_trajectories")
 outputs.figure(figure)
-outputs.table(table)
+outputs.table(table.assign(L=L, lattice=lattice), digits=9)

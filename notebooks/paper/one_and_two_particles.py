@@ -16,6 +16,15 @@ histories = 10_000
 seed = 1
 output_dir = "draft-figures"
 
+# %% tags=["checks"]
+from tasep_core.reproduce import in_range, integer_list, integers
+
+L, histories, seed = integers(L=L, histories=histories, seed=seed)
+lengths = integer_list("lengths", lengths)
+in_range(2, 4 * 10**7, L=L)
+in_range(2, 10**12, lengths=lengths)
+in_range(1, 10**7, histories=histories)
+
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
@@ -25,10 +34,7 @@ from scipy.integrate import quad
 from tasep_core import Tasep, sample_exit_times, simulate
 from tasep_core.display import Outputs, plot_histogram, use_style
 from tasep_core.exact import one_particle, two_particles
-from tasep_core.reproduce import integer_list, integers
 
-L, histories, seed = integers(L=L, histories=histories, seed=seed)
-lengths = integer_list("lengths", lengths)
 rng = np.random.default_rng(seed)
 use_style()
 
@@ -66,7 +72,7 @@ compare("Eq. 13", one_particle.mean_exit_time(L), alone)
 # %%
 rows = []
 for lattice in ["finite", "infinite"]:
-    for length in lengths:
+    for length in dict.fromkeys(lengths):
         T = gillespie(2, length, lattice)
         exact = two_particles.mean_exit_time(length, lattice=lattice)
         rows.append((lattice, length, exact, T.mean(), T.sem()))
@@ -169,4 +175,4 @@ plt.show()
 # %%
 outputs = Outputs(output_dir, "one_and_two_particles")
 outputs.figure(figure)
-outputs.table(means)
+outputs.table(means, digits=9)

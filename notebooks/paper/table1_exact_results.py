@@ -16,8 +16,28 @@ particles = [2, 3]  # the values of N
 L_max = 10  # means are given up to this L
 L_max_transform = 5  # and transforms up to this one
 histories = 100_000  # for the comparison with simulation
+lattice = "finite"  # or "infinite", where a particle that has left can still block
 seed = 1
 output_dir = "draft-figures"
+
+# %% tags=["checks"]
+import math
+
+from tasep_core.reproduce import choice, in_range, integer_list, integers
+
+L_max, L_max_transform, histories, seed = integers(
+    L_max=L_max, L_max_transform=L_max_transform, histories=histories, seed=seed
+)
+particles = integer_list("particles", particles)
+in_range(max(min(particles), 1), L_max=L_max)
+in_range(1, 10**9, histories=histories)
+lattice = choice("lattice", lattice, ["finite", "infinite"])
+for name, L, most in [("L_max", L_max, 200_000), ("L_max_transform", L_max_transform, 20_000)]:
+    L = min(L, L_max)
+    N = max([N for N in particles if N <= L], default=0)
+    # The number of configurations, for which the exact solvers have these limits.
+    if N > 20 or sum(math.comb(L, k) for k in range(N + 1)) > most:
+        raise ValueError(f"{name} = {L} is too long for particles = {N}; use a smaller one")
 
 # %%
 import pandas as pd
@@ -26,12 +46,6 @@ from IPython.display import Markdown
 
 from tasep_core import Tasep, laplace_transform, printed, rational_mean, sample_exit_times
 from tasep_core.display import Outputs, markdown_table
-from tasep_core.reproduce import integer_list, integers
-
-L_max, L_max_transform, histories, seed = integers(
-    L_max=L_max, L_max_transform=L_max_transform, histories=histories, seed=seed
-)
-particles = integer_list("particles", particles)
 
 # %% [markdown]
 # ## One entry
@@ -53,17 +67,22 @@ print(-transform.diff(s).subs(s, 0), "=", rational_mean(Tasep(2, 4)))
 
 # %%
 sizes = [(N, L) for N in particles for L in range(max(N, 1), L_max + 1)]
-means = {size: rational_mean(Tasep(*size)) for size in sizes}
-transforms = {(N, L): laplace_transform(Tasep(N, L)) for N, L in sizes if L <= L_max_transform}
+models = {(N, L): Tasep(N, L, lattice=lattice) for N, L in sizes}
+means = {size: rational_mean(models[size]) for size in sizes}
+transforms = {(N, L): laplace_transform(models[N, L]) for N, L in sizes if L <= L_max_transform}
+
+# Table I is for the finite lattice only.
+printed_means = printed.MEANS if lattice == "finite" else {}
+printed_transforms = printed.TRANSFORMS if lattice == "finite" else {}
 
 
 # %%
 def against_print(size):
     same = []
-    if size in printed.MEANS:
-        same.append(means[size] == printed.MEANS[size])
-    if size in printed.TRANSFORMS and size in transforms:
-        same.append(sympy.cancel(transforms[size] - sympy.sympify(printed.TRANSFORMS[size])) == 0)
+    if size in printed_means:
+        same.append(means[size] == printed_means[size])
+    if size in printed_transforms and size in transforms:
+        same.append(sympy.cancel(transforms[size] - sympy.sympify(printed_transforms[size])) == 0)
     return "not printed" if not same else "agrees" if all(same) else "differs"
 
 
@@ -72,7 +91,7 @@ table = pd.DataFrame(sizes, columns=["N", "L"])
 table["laplace_transform"] = [transforms.get(size, "") for size in sizes]
 table["mean"] = [means[size] for size in sizes]
 table["mean_decimal"] = table["mean"].astype(float)
-table["printed_mean"] = [printed.MEANS.get(size, "") for size in sizes]
+table["printed_mean"] = [printed_means.get(size, "") for size in sizes]
 table["paper"] = [against_print(size) for size in sizes]
 print(table.paper.value_counts().to_dict())
 
@@ -83,7 +102,8 @@ def typeset(value):
 
 
 shown = table[["N", "L", "laplace_transform", "mean"]].map(typeset).assign(paper=table.paper)
-shown.columns = ["$N$", "$L$", r"$\tilde p_{N,L}(s)$", "$T^{(f)}_N(L)$", "printed entry"]
+mean_symbol = "$T^{(f)}_N(L)$" if lattice == "finite" else "$T_N(L)$"
+shown.columns = ["$N$", "$L$", r"$\tilde p_{N,L}(s)$", mean_symbol, "printed entry"]
 Markdown(markdown_table(shown))
 
 # %% [markdown]
@@ -95,14 +115,18 @@ Markdown(markdown_table(shown))
 # %%
 distances = {}
 for (N, L), mean in means.items():
-    T = pd.Series(sample_exit_times(Tasep(N, L), histories, method="gillespie", rng=[seed, N, L]))
-    distances[N, L] = (T.mean() - float(mean)) / T.sem()
+    T = pd.Series(sample_exit_times(models[N, L], histories, method="gillespie", rng=[seed, N, L]))
+    distances[N, L] = (T.mean() - float(mean)) / T.sem() if N else 0
 pd.Series(distances).rename_axis(["N", "L"]).unstack().round(1)
 
 # %%
 rows = [" & ".join(row) + r" \\[2ex]" for row in shown.itertuples(index=False)]
-head = [r"\begin{tabular}{ccccl}", " & ".join(shown.columns) + r" \\ \hline"]
+head = [
+    f"% The {lattice} lattice",
+    r"\begin{tabular}{ccccl}",
+    " & ".join(shown.columns) + r" \\ \hline",
+]
 outputs = Outputs(output_dir, "table1_exact_results")
-outputs.table(table)
-outputs.text(".md", "# Table I, recomputed\n\n" + markdown_table(shown))
+outputs.table(table.assign(lattice=lattice))
+outputs.text(".md", f"# Table I, recomputed on the {lattice} lattice\n\n" + markdown_table(shown))
 outputs.text(".tex", "\n".join([*head, *rows, r"\end{tabular}", ""]))

@@ -1,0 +1,111 @@
+"""The notebooks away from their defaults: a right result, or a message that names the parameter."""
+
+import warnings
+
+import jupytext
+import matplotlib.pyplot as plt
+import pandas as pd
+import pytest
+
+from support import assert_close, assert_within_errors
+from tasep_core import Tasep, exit_time_law, rational_mean
+from tasep_core.reproduce._catalogue import select
+
+NUMBERS = [
+    pytest.param(notebook, name, id=f"{notebook.name}-{name}")
+    for notebook in select([])
+    for name, default in notebook.defaults.items()
+    if not isinstance(default, str)
+]
+SMALLEST = {
+    "fig1": {"N": 0, "L": 1},
+    "fig2": {"L": 2},
+    "fig3": {"N": 1, "L": 1},
+    "fig4": {"N_max": 1, "lengths": 1, "small_N_factor": 1},
+    "table1": {"particles": 0, "L_max": 1, "L_max_transform": 0},
+    "diffusion": {"N": 2, "time": 0.01},
+    "error": {"N": 0, "lengths": 1, "runs": 1},
+    "one_and": {"L": 2, "lengths": 2},
+    "exact_beta": {"N_max": 2, "lengths": 2},
+    "exact_law": {"N": 1, "L": 1, "N_large": 1, "L_large": 1},
+    "large_n": {"L": 4, "N_max": 2},
+    "without": {"L": 1, "particles": 1},
+}
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """A notebook's cells, in this process and without its slow figure files; gives its table."""
+    monkeypatch.setattr("tasep_core.display.Outputs.figure", lambda *_: None)
+
+    def table(name, **given):
+        (notebook,) = select([name])
+        values, names = notebook.parameters(given | {"output_dir": str(tmp_path)}, True), {}
+        with plt.rc_context(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "FigureCanvasAgg is non-interactive")
+            for cell in jupytext.read(notebook.path.with_suffix(".py")).cells:
+                if "parameters" in cell.metadata.get("tags", []):
+                    names |= values
+                elif cell.cell_type == "code":
+                    exec(cell.source, names)
+        plt.close("all")
+        return pd.read_csv(tmp_path / f"{notebook.name}.csv")
+
+    return table
+
+
+@pytest.mark.parametrize(("notebook", "name"), NUMBERS)
+def test_absurd_values_are_refused_by_name(notebook, name):
+    # These only cap a range, or have no scale.
+    unbounded = name in ("seed", "L_max_transform") or (notebook.name, name) == (
+        "fig4_beta",
+        "N_max",
+    )
+    for value in ["-1"] if unbounded else ["-1", "1e15"]:
+        with pytest.raises(ValueError, match=rf"^{notebook.name}: .*\b{name}\b"):
+            notebook.parameters({name: value}, quick=False)
+
+
+@pytest.mark.parametrize("name", SMALLEST)
+def test_the_smallest_values_run_and_smaller_ones_are_named(run, name):
+    assert len(run(name, **SMALLEST[name], histories=1)) > 0
+    (notebook,) = select([name])
+    for parameter, value in SMALLEST[name].items():
+        with pytest.raises(ValueError, match=rf"\b{parameter}\b"):
+            notebook.parameters(SMALLEST[name] | {parameter: value - 1}, quick=True)
+
+
+@pytest.mark.parametrize(
+    "options", [{"lattice": "infinite"}, {"exit_rate": 0.25, "method": "last_passage"}], ids=str
+)
+def test_figure_4_follows_its_options_and_records_them(run, options):
+    table = run("fig4", N_max=4, lengths=4, histories=2000, **options)
+    assert table[list(options)].drop_duplicates().to_dict("records") == [options]
+    rules = {name: value for name, value in options.items() if name != "method"}
+    exact = [float(rational_mean(Tasep(N, 4, **rules)) - 4) / 2 for N in table.N]
+    assert_within_errors(table.beta, table.stderr, exact)
+
+
+def test_the_other_notebooks_follow_their_lattice(run):
+    def mean(N, L, lattice="infinite"):
+        return exit_time_law(Tasep(N, L, lattice=lattice)).mean()
+
+    options = {"lattice": "infinite", "histories": 5000}
+    row = run("fig2", L=2, **options).iloc[0]
+    assert_within_errors(row.T2, row.T2_stderr, mean(2, 2))
+    assert_close(run("table1", particles=3, L_max=3, **options).mean_decimal, mean(3, 3))
+    assert_close(run("error", lengths=3, runs=2, **options).exact_mean, mean(3, 3), 1e-8)
+    row = run("exact_beta", lengths=2, **options).iloc[-1]
+    assert_close(row.beta, (mean(2, 2) - 2) / 2**0.5, 1e-7)
+    row = run("large_n", L=4, N_max=2, lattice="finite", histories=10**5).query("N == 4").iloc[0]
+    assert_within_errors(row["mean"], row.stderr, mean(4, 4, "finite"))
+
+
+def test_only_the_step_start_needs_room(run):
+    table = run("without", L=100, particles="10,1000", histories=500)
+    assert table[["start", "N"]].values.tolist() == [
+        ["first_site", 10],
+        ["first_site", 1000],
+        ["step", 10],
+    ]
+    assert_within_errors(table.beta_simulated, table.stderr, table.beta)
