@@ -9,7 +9,7 @@ figures: .venv/installed
 	$(BIN)/tasep reproduce --out figures
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n 2 --dist loadfile tests --nbval --nbval-current-env notebooks
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile tests --nbval --nbval-current-env notebooks
 
 lab: .venv/installed
 	JUPYTER_PREFER_ENV_PATH=1 $(BIN)/python tools/lab.py --allow-root --notebook-dir=. notebooks/index.ipynb

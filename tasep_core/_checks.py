@@ -82,6 +82,13 @@ def real_array(name: str, values: ArrayLike) -> Floats:
     return array.astype(float)
 
 
+def sample(name: str, values: ArrayLike) -> Floats:
+    """Values of one quantity. An array is pooled, but a table's columns are different things."""
+    if len(getattr(values, "columns", [])) > 1:
+        raise TypeError(f"{name} must be one column of the table, or an array to pool")
+    return real_array(name, values).ravel()
+
+
 def _require_all(name: str, array: Floats, valid: Any, rule: str) -> Floats:
     if not np.all(valid):
         raise ValueError(f"{name} must be {rule}, not {array[~valid].flat[0]:g}")

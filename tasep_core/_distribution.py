@@ -6,14 +6,14 @@ Everything goes through the log-odds ln(cdf/sf), which keep their digits in both
 import math
 import warnings
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, wraps
 from typing import Any
 
 import numpy as np
 from scipy import integrate, special
 from scipy.interpolate import CubicHermiteSpline
 from scipy.optimize import elementwise
-from scipy.stats import logistic, rv_continuous
+from scipy.stats import CensoredData, logistic, rv_continuous
 
 from tasep_core import _checks, _limits
 from tasep_core._checks import Floats
@@ -24,8 +24,36 @@ _FARTHEST = 744  # the log-odds at which a tail underflows
 _PANELS = np.cumsum([2, 4, 8, 12, 16, *[24] * 61])  # the ends of an integral's parts, in log-odds
 
 
+def _quad(function: Callable[[float], float], low: float, high: float, options: Any) -> float:
+    if 0 < 100 * low < high and "points" not in options:  # a power law, most likely
+        ends = math.log(low), math.log(high)
+        return integrate.quad(lambda z: math.exp(z) * function(math.exp(z)), *ends, **options)[0]
+    return integrate.quad(function, low, high, **options)[0]
+
+
+def _checking(method: Callable[..., Any], name: str) -> Callable[..., Any]:
+    """SciPy's method, but its first argument is read like every other array of the package."""
+
+    @wraps(method)
+    def checked(self: Any, *args: Any, **options: Any) -> Any:
+        values, *rest = args or [options.pop(name, None)]
+        if not isinstance(values, CensoredData):
+            values = (_checks.sample if name == "data" else _checks.real_array)(name, values)
+        return method(self, values, *rest, **options)
+
+    return checked
+
+
 class Distribution(rv_continuous):
     """A subclass gives `_evaluate`, `_logarithms` and `_bulk`. Its support starts at 0 or −∞."""
+
+    pdf, cdf, sf, logpdf, logcdf, logsf = (
+        _checking(getattr(rv_continuous, name), "x")
+        for name in ["pdf", "cdf", "sf", "logpdf", "logcdf", "logsf"]
+    )
+    ppf, isf = (_checking(getattr(rv_continuous, name), "q") for name in ["ppf", "isf"])
+    fit = _checking(rv_continuous.fit, "data")
+    fit_loc_scale = _checking(rv_continuous.fit_loc_scale, "data")
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
@@ -62,7 +90,8 @@ class Distribution(rv_continuous):
 
         `rng`, or `random_state`, is a seed or a Generator.
         """
-        names = ["loc", "scale"] if "size" in options else ["size", "random_state"]
+        is_scipys = "size" in options or (len(args) == 2 and {"rng", "random_state"} & {*options})
+        names = ["loc", "scale"] if is_scipys else ["size", "random_state"]
         if len(args) > len(names):
             raise TypeError(f"rvs takes only {' and '.join(names)} by position")
         return self._draw(**dict(zip(names, args, strict=False)), **options)
@@ -85,6 +114,11 @@ class Distribution(rv_continuous):
         if args and isinstance(args[0], str):
             return super().stats(*args[1:], moments=args[0], **options)
         return super().stats(*args, **options)
+
+    def moment(self, order: int, loc: Any = 0, scale: Any = 1) -> Any:
+        """The mean of `(loc + scale * X)**order`. SciPy's binomial sum would cancel."""
+        moment = np.vectorize(self._munp, otypes=[float])
+        return moment(_checks.whole("order", order), loc, scale)[()]
 
     def expect(
         self,
@@ -137,7 +171,7 @@ class Distribution(rv_continuous):
                 ends = sorted([inner, outer])
                 rough = integrate.fixed_quad(np.vectorize(lambda x: abs(integrand(x))), *ends)[0]
                 tolerances = {"epsabs": 1e-12 * (size + rough), "epsrel": 1e-11, "limit": 200}
-                part = integrate.quad(integrand, *ends, **tolerances | options)[0]
+                part = _quad(integrand, ends[0], ends[1], tolerances | options)
                 inner, total, size = outer, total + part, size + max(rough, abs(part))
                 if inner == bound or (number > 3 and max(rough, abs(part)) < 1e-17 * size):
                     break
@@ -190,11 +224,19 @@ class Distribution(rv_continuous):
         standard = (x - mean) / np.sqrt(variance)
         return mean, variance, weights @ standard**3, weights @ standard**4 - 3
 
-    def _munp(self, n: int) -> float:
+    def _munp(self, n: int, loc: float = 0, scale: float = 1) -> float:
+        if not scale > 0 or math.isnan(loc):
+            return math.nan
+        if n <= 2:
+            mean, variance = self.stats(loc, scale)
+            return [1, mean, mean**2 + variance][int(n)]
+
         def weighted(x: float) -> float:  # The power alone may overflow.
             with np.errstate(divide="ignore", over="ignore"):
-                size = np.exp(special.xlogy(n, abs(x)) + np.log(self._pdf(np.array(x))))
-            return float(np.sign(x) ** n * size)
+                size = np.exp(
+                    special.xlogy(n, abs(loc + scale * x)) + np.log(self._pdf(np.array(x)))
+                )
+            return float(np.sign(loc + scale * x) ** n * size)
 
         return self._outwards(weighted, self.a, self.b, {})
 

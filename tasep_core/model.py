@@ -185,8 +185,10 @@ def _take(name: str, values: Any, count: int, meaning: str) -> list[Any]:
 
 
 def _hop_rate(value: Any, L: int, lattice: str) -> _Rate | tuple[_Rate, ...]:
-    if not _checks.is_collection(value) or isinstance(value, Set):  # A set has no order.
+    if not _checks.is_collection(value):
         return _rate("hop_rate", value)
+    if isinstance(value, Set):
+        raise TypeError("hop_rate must be a list in the order of the sites, and a set has no order")
     if lattice == "infinite":
         raise ValueError("hop_rate must be one number when lattice='infinite'")
     _limits.STORED_SITES.enforce(L, f"L = {L}")

@@ -6,6 +6,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from tasep_core import Tasep, beta_recursion, display, mean_positions, rational_mean, simulate
+from tasep_core.asymptotics.tracy_widom import tracy_widom
 from tasep_core.exact import two_particles
 from tasep_core.reproduce import integer_list
 
@@ -48,6 +49,9 @@ ARRAYS = {
     "N": beta_recursion,
     "gap": lambda values: two_particles.gap_distribution(values, 1),
     "samples": histogram,
+    "x": tracy_widom.logsf,
+    "q": lambda values: tracy_widom.ppf(q=values),
+    "data": tracy_widom.fit_loc_scale,
 }
 
 
@@ -65,7 +69,7 @@ def test_an_array_is_read_rightly_or_refused(name, form):
     except (TypeError, ValueError) as error:
         assert str(error).startswith(name) and form not in ("tuple", "array", "series")
     else:
-        assert np.array_equal(np.ravel(found), np.ravel(ARRAYS[name]([1, 2, 4])))
+        np.testing.assert_array_equal(np.ravel(found), np.ravel(ARRAYS[name]([1, 2, 4])))
 
 
 @pytest.mark.parametrize(
@@ -75,7 +79,7 @@ def test_an_array_is_read_rightly_or_refused(name, form):
         (n, f)
         for n in LISTS | ARRAYS
         for f in WRONG
-        if f != "two columns" or n not in ("t", "N", "gap")
+        if f != "two columns" or n not in ("t", "N", "gap", "x", "q")
     ],
 )
 def test_what_could_be_misread_is_refused(name, form):

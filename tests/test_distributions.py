@@ -73,6 +73,7 @@ def test_draws_take_scipys_arguments_and_keep_their_own():
     ]:
         assert_close(shifted, 1 + 2 * plain)
     assert_law(shifted, stats.gamma(3, 1, 2).cdf)
+    assert law.rvs(1, 2, random_state=3) == 1 + 2 * plain[0]
     assert law.rvs(loc=[0, 100]).shape == (2,)
 
 
@@ -117,6 +118,20 @@ def test_expect_in_solved_cases(method):
 @pytest.mark.parametrize("order", [0, 5, 40, 170])
 def test_high_moments(order):
     assert_close(exit_time_law(Tasep(1, 1)).moment(order), float(math.factorial(order)))
+
+
+def test_moments_about_the_mean_and_in_other_units():
+    L, law = 10**5, exit_time_law(Tasep(1, 10**5))
+    central = [law.moment(order, loc=-L) for order in (2, 4, 6)]
+    assert_close(central, [L, 3 * L**2 + 6 * L, 15 * L**3 + 130 * L**2 + 120 * L])
+    assert_close(exit_time_law(Tasep(1, 1)).moment(200, scale=0.01), math.factorial(200) / 100**200)
+
+
+def test_a_singular_or_divergent_expectation():
+    law = exit_time_law(Tasep(1, 1))
+    assert_close(law.expect(lambda t: t**-0.5), math.sqrt(math.pi))
+    with pytest.warns(integrate.IntegrationWarning, match="underflows"):
+        law.expect(lambda t: 1e-20 / t)
 
 
 def test_a_moment_that_lies_past_the_underflow_says_so():

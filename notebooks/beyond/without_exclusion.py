@@ -95,6 +95,8 @@ for start, label, colour, marker in [
     ("step", r"on sites $1 \dots N$", "C1", "s"),
 ]:
     rows = table[table.start == start]
+    if rows.empty:
+        continue
     finite.plot(rows.N, rows.beta, color=colour, linewidth=0.8)
     finite.errorbar(rows.N, rows.beta_simulated, rows.stderr, fmt=marker, color=colour, label=label)
 finite.plot(particles, beta_independent(particles), "k--", label=r"$L \to \infty$")

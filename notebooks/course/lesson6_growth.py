@@ -136,7 +136,8 @@ check_mean([largest_eigenvalue(4, 9) for _ in range(3000)], law.mean())
 # %%
 s, grid = (samples[256] - 4 * 256) / (16 * 256) ** (1 / 3), np.linspace(-5.2, 2.5, 100)
 # Past these quantiles most bins are empty, and the few that are hit would all lie too high.
-ax = plot_histogram(s, np.linspace(*np.quantile(s, [0.002, 0.998]), 30), label="TASEP, $n$ = 256")
+bins = np.linspace(*np.quantile(s, [0.0002, 0.9998]), 25)
+ax = plot_histogram(s, bins, label="TASEP, $n$ = 256")
 ax.plot(grid, tracy_widom.pdf(grid), "k", label="Tracy–Widom")
 ax.plot(grid, stats.norm.pdf(grid, s.mean(), s.std()), "--", label="the best Gaussian")
 ax.set(xlabel="$s$", yscale="log", ylim=(1e-4, 1))

@@ -90,12 +90,13 @@ for (L, both), ax in zip(table.groupby("L"), axes.flat, strict=True):
             rows.stderr,
             fmt="os"[k],
             elinewidth=0.8,
-            label=f"{count} histories",
+            label=f"histories in a run: {count}",
         )
-    ax.set(title=f"$N$ = {N}, $L$ = {L}, {lattice} lattice", xlabel="run")
-    ax.locator_params("x", integer=True, steps=[1, 5, 10])
+    ax.set(title=f"$L$ = {L}", xlabel="run")
+    ax.locator_params("x", integer=True, steps=[1, 5, 10], min_n_ticks=1)
 axes[0, 0].set_ylabel("$T_N^G$ − exact mean")
-figure.legend(*ax.get_legend_handles_labels(), loc="outside upper right", ncols=2)
+figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=2)
+figure.suptitle(f"$N$ = {N}, {lattice} lattice", size="medium")
 plt.show()
 
 # %% [markdown]

@@ -101,7 +101,7 @@ ax.text(T1, 0.03 * L, "$T_1$ ", ha="right")
 ax.text(arrival, 0.03 * L, " $T_2$")
 ax.text(0.02 * L, 1.015 * (L + 1), "the exit, site $L + 1$")
 ax.set(xlabel="time $t$", ylabel="mean site", title=f"$L$ = {L}, {lattice} lattice")
-ax.set(xlim=(0, 1.07 * T2), ylim=(0, 1.08 * (L + 1)))
+ax.set(xlim=(0, 1.07 * max(T2, exits.mean())), ylim=(0, 1.08 * (L + 1)))
 figure.legend(loc="outside lower center", ncols=2)
 plt.show()
 

@@ -33,7 +33,7 @@ from tasep_core.reproduce import choice, in_range, integer_list, integers, reals
 N_max, histories, small_N_factor, seed = integers(
     N_max=N_max, histories=histories, small_N_factor=small_N_factor, seed=seed
 )
-lengths = integer_list("lengths", lengths)
+lengths = list(dict.fromkeys(integer_list("lengths", lengths)))
 in_range(1, N_max=N_max)
 in_range(1, 10**12, lengths=lengths)
 in_range(1, 10**9, histories=histories)
@@ -121,7 +121,7 @@ for k, (L, rows) in enumerate(table.groupby("L")):
     middle.errorbar(rows.N, rows.percent, rows.bar, elinewidth=0.8, **style)
     few, aside = rows[rows.N <= 10], 0.3 * ((k + 0.5) / len(lengths) - 0.5)  # Keeps bars apart.
     bottom.errorbar(few.N + aside, few.percent, few.bar, elinewidth=0.8, **style)
-N = np.unique(table.N)
+N = np.arange(1, max(table.N.max(), 2) + 1)
 top.plot(N, beta_recursion(N), "k", label="the recursion, Eq. 26")
 top.plot(N, 2 * np.sqrt(N), "k--", label=r"$2\sqrt{N}$")
 top.set_title(f"{lattice} lattice, exit rate {exit_rate:g}, method {method}")

@@ -29,7 +29,9 @@ L_max, L_max_transform, histories, seed = integers(
     L_max=L_max, L_max_transform=L_max_transform, histories=histories, seed=seed
 )
 particles = integer_list("particles", particles)
-in_range(max(min(particles), 1), L_max=L_max)
+in_range(1, L_max=L_max)
+if min(particles) > L_max:
+    raise ValueError(f"particles = {min(particles)} do not fit on L_max = {L_max} sites")
 in_range(1, 10**9, histories=histories)
 lattice = choice("lattice", lattice, ["finite", "infinite"])
 for name, L, most in [("L_max", L_max, 200_000), ("L_max_transform", L_max_transform, 20_000)]:
@@ -128,5 +130,9 @@ head = [
 ]
 outputs = Outputs(output_dir, "table1_exact_results")
 outputs.table(table.assign(lattice=lattice))
-outputs.text(".md", f"# Table I, recomputed on the {lattice} lattice\n\n" + markdown_table(shown))
+title = f"# Table I, recomputed on the {lattice} lattice\n\n"
+left_out = "".join(
+    f"\nN = {N} does not fit on L_max = {L_max} sites.\n" for N in particles if N > L_max
+)
+outputs.text(".md", title + markdown_table(shown) + left_out)
 outputs.text(".tex", "\n".join([*head, *rows, r"\end{tabular}", ""]))

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from tasep_core.simulation.history import History
 
 _MOST_ROWS, _MOST_COLUMNS = 500, 600  # of a space-time diagram
-_MOST_LINES, _MOST_LINE_EVENTS, _MOST_DOTS = 30, 20_000, 150  # past these, they would blur
+_MOST_LINES, _MOST_LINE_EVENTS, _MOST_DOTS = 20, 20_000, 150  # past these, they would blur
 
 
 def use_style() -> None:
@@ -107,9 +107,7 @@ def plot_histogram(
 
     Samples outside the bins still count in the normalisation. `style` goes to `ax.errorbar`.
     """
-    if len(getattr(samples, "columns", [])) > 1:
-        raise TypeError("samples must be one column of the table, or an array to pool")
-    values = _checks.real_array("samples", samples).ravel()
+    values = _checks.sample("samples", samples)
     if not values.size or not np.isfinite(values).all():
         raise ValueError("samples must be finite numbers, and at least one")
     if np.iterable(bins) and not isinstance(bins, str):

@@ -142,8 +142,8 @@ class _AtOnce(_ExitTimeLaw):
     def _integral(self, function: Callable[[float], float], low: float, high: float, _: Any) -> Any:
         return float(function(0.0)) if low <= 0 <= high else 0.0
 
-    def _munp(self, n: int) -> float:
-        return 0.0**n
+    def _munp(self, n: int, loc: float = 0, scale: float = 1) -> float:
+        return float(loc) ** n
 
     def _entropy(self) -> float:
         return -math.inf

@@ -57,9 +57,9 @@ class Notebook:
     def parameters(self, given: Mapping[str, Any], quick: bool) -> dict[str, Value]:
         """The values to run with. Given names that this notebook lacks are for other ones."""
         values = self.defaults | (self._json["metadata"].get("quick", {}) if quick else {})
-        for name in values.keys() & given.keys():
-            values[name] = like(self.defaults[name], name, given[name])
         try:
+            for name in sorted(values.keys() & given.keys()):
+                values[name] = like(self.defaults[name], name, given[name])
             for name in input_names(values):
                 values[name] = str(input_file(name, values[name]))
             # The notebook's own rules, applied before any notebook starts.

@@ -123,11 +123,11 @@ def _estimate(task: Any, batches: Batches, rng: Any, events_each: float) -> Esti
 
 def _observe(model: Tasep, times: ArrayLike, batches: Batches, rng: Any, sites: bool) -> Estimate:
     asked = np.atleast_1d(_checks.time_array("times", times, allow_inf=True))
-    if asked.ndim != 1:
+    if asked.shape[1:] not in [(), (1,)]:
         raise ValueError(f"times must be a flat list, not an array of shape {asked.shape}")
     values = asked.size * (model.L if sites else model.N)
     _limits.OBSERVED_VALUES.enforce(values, f"times of length {asked.size:,} for {model!r}")
-    distinct, order = np.unique(asked, return_inverse=True)
+    distinct, order = np.unique(asked.ravel(), return_inverse=True)
     latest = float(distinct.max(initial=0))
     events = _gillespie.most_events(model, latest, follow_past_exit=not sites)
     batches.require_feasible(events, f"times up to {latest:g}")

@@ -153,4 +153,4 @@ def test_a_particles_line_shows_every_stay_and_hops_one_site_at_a_time(model):
 
 
 def test_a_crowd_gets_no_lines():
-    assert not display.plot_space_time(simulate(Tasep(31, 31), rng=1)).collections
+    assert not display.plot_space_time(simulate(Tasep(21, 21), rng=1)).collections

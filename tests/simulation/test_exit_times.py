@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from scipy.interpolate import CubicHermiteSpline
 
 from support import METHODS, assert_law, assert_mean, models
 from tasep_core import Tasep, exit_time_law, rational_mean, sample_exit_times
@@ -22,7 +23,10 @@ each_method = pytest.mark.parametrize("method", METHODS)
     ids=repr,
 )
 def test_a_million_draws_follow_the_exact_law(model, method):
-    assert_law(sample_exit_times(model, 10**6, method=method, rng=1), exit_time_law(model).cdf)
+    T, law = sample_exit_times(model, 10**6, method=method, rng=1), exit_time_law(model)
+    # The master equation would take a minute for a million times.
+    t = np.linspace(T.min(), T.max(), 3000)
+    assert_law(T, CubicHermiteSpline(t, law.cdf(t), law.pdf(t)))
 
 
 @pytest.mark.parametrize(
