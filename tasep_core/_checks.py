@@ -86,7 +86,10 @@ def sample(name: str, values: ArrayLike) -> Floats:
     """Values of one quantity. An array is pooled, but a table's columns are different things."""
     if len(getattr(values, "columns", [])) > 1:
         raise TypeError(f"{name} must be one column of the table, or an array to pool")
-    return real_array(name, values).ravel()
+    array = real_array(name, values).ravel()
+    if not array.size or not np.isfinite(array).all():
+        raise ValueError(f"{name} must be finite numbers, and at least one")
+    return array
 
 
 def _require_all(name: str, array: Floats, valid: Any, rule: str) -> Floats:

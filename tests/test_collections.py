@@ -80,6 +80,7 @@ def test_an_array_is_read_rightly_or_refused(name, form):
         for n in LISTS | ARRAYS
         for f in WRONG
         if f != "two columns" or n not in ("t", "N", "gap", "x", "q")
+        if f != "missing" or n not in ("x", "q")  # As in SciPy, nan gives nan.
     ],
 )
 def test_what_could_be_misread_is_refused(name, form):

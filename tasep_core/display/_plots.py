@@ -108,8 +108,6 @@ def plot_histogram(
     Samples outside the bins still count in the normalisation. `style` goes to `ax.errorbar`.
     """
     values = _checks.sample("samples", samples)
-    if not values.size or not np.isfinite(values).all():
-        raise ValueError("samples must be finite numbers, and at least one")
     if np.iterable(bins) and not isinstance(bins, str):
         bins = _checks.real_array("bins", _checks.items("bins", bins, _limits.OBSERVED_VALUES.most))
         if len(bins) < 2 or not (np.diff(bins) > 0).all():
