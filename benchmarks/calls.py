@@ -64,6 +64,25 @@ SOLVERS = {
         "exit_time_law(Tasep(100, 1000, lattice='infinite')).mean()",
         "",
     ),
+    **{
+        f"Pfaffian, mean, N = 50, L = 1000, exit rate {rate}": (
+            f"exit_time_law(Tasep(50, 1000, exit_rate={rate})).mean()",
+            "",
+        )
+        for rate in [0.001, 0.1, 1.000000001, 1000]
+    },
+    **{
+        f"{name}, mean, N = 30, L = 300, spread over the lattice{words}": (
+            f"exit_time_law(Tasep(30, 300, start=range(1, 301, 10), {option})).mean()",
+            "",
+        )
+        for name, words, option in [
+            ("Pfaffian", "", ""),
+            ("Pfaffian", ", exit rate 0.001", "exit_rate=0.001"),
+            ("Pfaffian", ", exit rate 0.5", "exit_rate=0.5"),
+            ("Wronskian", "", "lattice='infinite'"),
+        ]
+    },
     "`stationary_state`, matrix product, L = 1000": (
         "stationary_state(Tasep(0, 1000, entry_rate=0.3, exit_rate=0.3))",
         "",

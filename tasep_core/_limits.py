@@ -51,8 +51,12 @@ UNIFORMIZATION_STEPS = Limit(
 UNIFORMIZATION_WORK = Limit(
     10**11, "time steps times transitions", f"mean and var still work, or {_SAMPLE}"
 )
-FORMULA_PARTICLES = Limit(200, "particles in the Pfaffian or the Laguerre determinant", _SAMPLE)
-FORMULA_SITES = Limit(10**7, "sites in the Pfaffian or the Laguerre determinant", _SAMPLE)
+FORMULA_PARTICLES = Limit(200, "particles in a formula for the law", _SAMPLE)
+FORMULA_SITES = Limit(10**7, "sites in a formula for the law", _SAMPLE)
+SPREAD_PARTICLES = Limit(60, "particles in the Wronskian, or in the Pfaffian with gaps", _SAMPLE)
+SPREAD_GAPS = Limit(10**4, "empty sites between the particles in a formula", _SAMPLE)
+EXIT_RATE_SITES = Limit(10**4, "sites in the Pfaffian with an exit rate of its own", _SAMPLE)
+EXIT_RATE_RATIO = Limit(10**9, "times faster or slower for the exit in the Pfaffian", _SAMPLE)
 RECURRENT_CONFIGURATIONS = Limit(
     2**17, "configurations in the master equation of a ring or with entry", "use sample_stationary"
 )
@@ -62,7 +66,11 @@ RECURRENT_SITES = Limit(
 MATRIX_PRODUCT_SITES = Limit(10**5, "sites in the matrix-product solution", "use sample_stationary")
 
 RECURSION_PARTICLES = Limit(10**7, "particles in beta_recursion", "use 2 * sqrt(N)")
-GUE_PARTICLES = Limit(10**5, "particles in beta_exact", "use 2 * N**(1/2) - 1.7711 * N**(-1/6)")
+GUE_PARTICLES = Limit(
+    10**5,
+    "particles in beta_exact and exit_time_offset",
+    "beta tends to 2 * N**(1/2) - 1.7711 * N**(-1/6), and the offset to (beta**2 - N) / 3",
+)
 INDEPENDENT_PARTICLES = Limit(
     10**5, "independent particles on different sites", "use beta_independent"
 )

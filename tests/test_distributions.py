@@ -2,7 +2,6 @@
 
 import math
 import pickle
-from functools import partial
 
 import mpmath
 import numpy as np
@@ -14,7 +13,6 @@ from tasep_core import Tasep, exit_time_law
 from tasep_core.asymptotics import tracy_widom as tails
 from tasep_core.asymptotics._fredholm import tracy_widom_log_cdf
 from tasep_core.asymptotics.tracy_widom import tracy_widom
-from tasep_core.exact import _laguerre, _pfaffian
 from tasep_core.exact._balls import LogOdds
 
 each_method = pytest.mark.parametrize("method", ["pfaffian", "master_equation"])
@@ -163,9 +161,8 @@ def test_logarithms_go_on_where_the_values_underflow(L, rate):
 @pytest.mark.parametrize(("N", "L"), [(2, 2), (5, 9), (20, 20), (12, 300), (4, 10**5)])
 def test_magnified_tails_agree_with_bounded_values(N, L, lattice):
     law = exit_time_law(Tasep(N, L, lattice=lattice))
-    formula = (_pfaffian if lattice == "finite" else _laguerre).cdf_and_growth
     t = law.mean() + (law.isf(1e-300) - law.mean()) * np.array([1.2, 2])
-    y, hazard = np.transpose([LogOdds(partial(formula, N, L))(time) for time in t])
+    y, hazard = np.transpose([LogOdds(law._case.formula)(time) for time in t])
     assert_close([law.logsf(t), law.logpdf(t)], [-y, np.log(hazard) - y], 1e-14)
 
 

@@ -5,7 +5,7 @@ import math
 import threading
 from collections.abc import Callable, Iterable
 
-from flint import arb, ctx
+from flint import arb, arb_mat, ctx
 
 # The cdf at a time t for unit hop rate, and its logarithmic derivative. The second argument is a
 # gain on all terms that are exponentially small at late times: see LogOdds.
@@ -48,12 +48,38 @@ def _falling_series(ratios: Iterable[tuple[int, int]], bits: int) -> arb:
     raise AssertionError("the ratios must fall to 0")
 
 
+def confluent(m: int, x: arb) -> arb:
+    """Fₘ = 1 + x/(m+1) + x²/((m+1)(m+2)) + …, for any sign. flint's ₁F₁ fails for large m.
+
+    It obeys Fₙ₋₁ = 1 + x Fₙ/n, which is run the way in which errors shrink.
+    """
+    size = float(abs(x).upper())
+    if size > m:
+        value = x.exp()
+        for n in range(1, m + 1):
+            value = (value - 1) * n / x
+        return value
+    last, bits = m + 1, 0.0
+    while bits < ctx.prec:
+        last, bits = last + 1, bits + math.log2(last / size)
+    value = arb(0, last)  # a bound on the geometric series
+    for n in range(last, m, -1):
+        value = 1 + x * value / n
+    return value
+
+
 def gamma_integrals(K: int, t: arb, count: int, gain: arb) -> list[arb]:
     """f₋₁, the Gamma(K) density at t, and then its first `count` repeated integrals f₀, f₁, …"""
     f = list(poisson_tail(K, t, gain))
     for i in range(count - 1):
         f.append(((t - (K + i)) * f[-1] + t * f[-2]) / (i + 1))
     return f
+
+
+def solve(matrix: arb_mat, vector: list[arb]) -> tuple[arb, list[arb]]:
+    """The determinant, and the solution of a linear system; nan if the precision is too low."""
+    column = arb_mat(len(vector), 1, vector)
+    return matrix.det(), matrix.solve(column, nonstop=True).entries()
 
 
 class LogOdds:

@@ -3,25 +3,24 @@
 import math
 import warnings
 from collections.abc import Callable
-from functools import cached_property, lru_cache, partial
+from contextlib import suppress
+from functools import cached_property
 from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from tasep_core import _checks, _limits
+from tasep_core import _checks
 from tasep_core._checks import Floats
 from tasep_core._distribution import Distribution
-from tasep_core.exact import _laguerre, _pfaffian
 from tasep_core.exact._absorption import Absorption
-from tasep_core.exact._balls import poisson
-from tasep_core.exact._table import Table
+from tasep_core.exact._chain import Emptying
+from tasep_core.exact._formulas import SCOPES, Case, cases
 from tasep_core.model import Tasep, _require_model
 
 __all__ = ["exit_time_law"]
 
-_FORMULAS = {"finite": "pfaffian", "infinite": "laguerre"}
 _SMALLEST = 1e-300  # below this, doubles lose digits
 
 
@@ -33,44 +32,72 @@ def exit_time_law(model: Tasep, *, method: str = "auto") -> "_ExitTimeLaw":
     Parameters
     ----------
     method
-        ``"pfaffian"`` (finite lattice) and ``"laguerre"`` (infinite lattice) need the step start
-        and one rate for all sites. ``"master_equation"`` takes any start and any rates, on small
-        lattices. ``"auto"`` takes a formula where one applies.
+        The formulas need equal hop rates. ``"pfaffian"`` takes any start and any `exit_rate` on
+        the finite lattice. On the infinite one, ``"wronskian"`` takes any start, and
+        ``"laguerre"`` a start without gaps. ``"master_equation"`` takes any rates, on small
+        lattices. ``"auto"`` takes the quickest that applies.
     """
     _require_model(model)
-    _checks.one_of("method", method, ["auto", "master_equation", *_FORMULAS.values()])
+    _checks.one_of("method", method, ["auto", "master_equation", *SCOPES])
     model._require_exit()
-    formula = _FORMULAS[model.lattice] if model._is_step and model._common_rate else None
-    if method == "auto":
-        method = formula or "master_equation"
-    if model.N == 0:
-        return _AtOnce(model, method)
-    if method == formula:
-        _limits.FORMULA_PARTICLES.enforce(model.N, f"N = {model.N}")
-        _limits.FORMULA_SITES.enforce(model.L, f"L = {model.L}")
-    elif method != "master_equation":
-        lattice = "finite" if method == "pfaffian" else "infinite"
+    return (_ExitTimeLaw if model.N else _AtOnce)(model, method)
+
+
+def _choose(model: Tasep, method: str) -> tuple[str, Case | None, bool]:
+    """The method, the formula if one may be used, and whether the chain gives the moments."""
+    formulas = cases(model)
+    best = next(iter(formulas.values()), None)
+    if method in formulas:
+        formulas[method].enforce_limits()
+        return method, formulas[method], False
+    if method in SCOPES:
         raise ValueError(
-            f"method={method!r} needs lattice={lattice!r}, the step start and one rate for all "
-            f"sites; for {model!r} use method={formula or 'master_equation'!r}"
+            f"method={method!r} needs {SCOPES[method]}; "
+            f"for {model!r} use method={best.method if best else 'master_equation'!r}"
         )
-    return _ExitTimeLaw(model, method)
+    if method == "master_equation" or best is None:
+        return "master_equation", None, True
+    configurations = math.inf
+    if not model._is_step or best.beta != 1:  # The paper's own case always takes its formula.
+        with suppress(ValueError):
+            configurations = Emptying(model).size
+    try:
+        best.enforce_limits()
+    except ValueError:
+        if configurations == math.inf:
+            raise
+        return "master_equation", None, True
+    # In seconds, roughly. The moments take one sweep, and the law one for each tick of the clock.
+    centre, width = best.bulk
+    ticks = (best.N + best.beta) * (centre + 10 * width + 50 / min(best.beta, 1)) + 1000
+    if ticks * (2e-5 + 3e-9 * best.N * configurations) < best.seconds:
+        return "master_equation", best, True
+    return best.method, best, 5e-7 * configurations < best.seconds
 
 
 class _ExitTimeLaw(Distribution):
     def __init__(self, model: Tasep, method: str) -> None:
         super().__init__(a=0, b=math.inf if model.N else 0, name="exit_time")
-        self.model, self.method = model, method
-        self._chain = Absorption(model) if method == "master_equation" and model.N else None
+        self.model, self._asked = model, method
+        self.method, self._case, self._moments_by_chain = self._choice()
+        if self.method == "master_equation" and model.N:
+            self._chain  # noqa: B018  Past its limit, it is refused now.
+
+    def _choice(self) -> tuple[str, Case | None, bool]:
+        return _choose(self.model, self._asked)
+
+    @cached_property
+    def _chain(self) -> Absorption:
+        return Absorption(self.model)
 
     def __repr__(self) -> str:
         return f"exit_time_law({self.model!r}, method={self.method!r})"
 
     def _updated_ctor_param(self) -> dict[str, Any]:
-        return {"model": self.model, "method": self.method}
+        return {"model": self.model, "method": self._asked}
 
     def _evaluate(self, x: Floats) -> Floats:
-        if self._chain:
+        if self.method == "master_equation":
             values = self._chain(x)
         else:
             logs = self._from_table(x)
@@ -89,7 +116,7 @@ class _ExitTimeLaw(Distribution):
             logs = np.log(values[row])
             if row < 2:  # Near 1, the other tail knows more digits.
                 logs = np.where(values[row] > 0.5, np.log1p(-values[1 - row]), logs)
-        if lost.any() and self._chain:
+        if lost.any() and not self._case:
             message = (
                 f"the master equation reaches down to {_SMALLEST:g}, and the value at "
                 f"t = {x[lost][0]:g} is smaller: its logarithm is rough, or −inf"
@@ -100,28 +127,31 @@ class _ExitTimeLaw(Distribution):
         return logs
 
     def _from_table(self, x: Floats, past_underflow: bool = False) -> Floats:
-        rate = float(self.model._rate_of(self.model.L))
+        assert self._case
         with np.errstate(over="ignore"):
-            logs = _table(self.method, self.model.N, self.model.L)(x * rate, past_underflow)
-        logs[2] += math.log(rate)
+            logs = self._case.table()(x * self._case.rate, past_underflow)
+        logs[2] += math.log(self._case.rate)
         return logs
 
     @cached_property
     def _bulk(self) -> tuple[float, float]:
-        if self._chain:
+        if self._case is None or self.method == "master_equation":
             return self._chain.moments[0], math.sqrt(self._chain.moments[1])
-        rate = float(self.model._rate_of(self.model.L))
-        centre, width = _rough_bulk(self.model.N, self.model.L)
-        return centre / rate, width / rate
+        centre, width = self._case.bulk
+        return centre / self._case.rate, width / self._case.rate
 
     def _stats(self, moments: str = "mv") -> tuple[Any, Any, Any, Any]:
-        if self._chain and set(moments) <= set("mv"):
+        if self._moments_by_chain and set(moments) <= set("mv"):
             return *self._chain.moments, None, None
         return super()._stats()
 
 
 class _AtOnce(_ExitTimeLaw):
     """Without particles, the lattice is empty at time 0."""
+
+    def _choice(self) -> tuple[str, Case | None, bool]:
+        usual = "pfaffian" if self.model.lattice == "finite" else "laguerre"
+        return usual if self._asked == "auto" else self._asked, None, False
 
     def sf(self, x: ArrayLike, *args: Any, **options: Any) -> Any:
         return 1 - self.cdf(x, *args, **options)
@@ -155,15 +185,3 @@ class _AtOnce(_ExitTimeLaw):
 
     def _stats(self, moments: str = "mv") -> tuple[Any, Any, Any, Any]:
         return 0.0, 0.0, math.nan, math.nan
-
-
-def _rough_bulk(N: int, L: int) -> tuple[float, float]:
-    root = math.sqrt(N) + math.sqrt(L)
-    width = root * (N**-0.5 + L**-0.5) ** (1 / 3)
-    return max(root**2 - 1.8 * width, L), width
-
-
-@lru_cache(maxsize=1024)
-def _table(method: str, N: int, L: int) -> Table:
-    formula = _pfaffian if method == "pfaffian" else _laguerre
-    return Table(partial(formula.cdf_and_growth, N, L), partial(poisson, L), *_rough_bulk(N, L))

@@ -3,7 +3,6 @@
 import math
 import pickle
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from pathlib import Path
 
 import flint
@@ -15,7 +14,7 @@ from scipy import special, stats
 
 from support import assert_close, assert_law
 from tasep_core import Tasep, exit_time_law, rational_mean
-from tasep_core.exact import _laguerre, _pfaffian, two_particles
+from tasep_core.exact import two_particles
 from tasep_core.exact._balls import LogOdds, poisson_tail
 
 each_lattice = pytest.mark.parametrize("lattice", ["finite", "infinite"])
@@ -81,8 +80,7 @@ def test_eqs_14_and_16_at_any_length(L, lattice):
 @pytest.mark.parametrize(("N", "L"), [(1, 3), (7, 7), (13, 200), (30, 31), (50, 1000), (4, 10**5)])
 def test_the_table_agrees_with_bounded_values_between_its_nodes(N, L, lattice):
     law = exit_time_law(Tasep(N, L, lattice=lattice))
-    formula = (_pfaffian if lattice == "finite" else _laguerre).cdf_and_growth
-    bounded = LogOdds(partial(formula, N, L))
+    bounded = LogOdds(law._case.formula)
     tails = np.exp(-np.geomspace(0.7, 680, 12))
     t = np.append(law.ppf(tails[::-1]), law.isf(tails))
     y, slope = np.transpose([bounded(time) for time in t])
@@ -183,8 +181,9 @@ def test_flints_precision_is_restored_also_with_threads():
     [
         (Tasep(2, 5), "laguerre", "pfaffian"),
         (Tasep(2, 5, lattice="infinite"), "pfaffian", "laguerre"),
-        (Tasep(2, 5, start=[1, 3]), "pfaffian", "master_equation"),
-        (Tasep(2, 5, exit_rate=2), "pfaffian", "master_equation"),
+        (Tasep(2, 5, start=[1, 3]), "wronskian", "pfaffian"),
+        (Tasep(2, 5, start=[1, 3], lattice="infinite"), "laguerre", "wronskian"),
+        (Tasep(2, 5, hop_rate=[1, 2, 1, 1, 1]), "pfaffian", "master_equation"),
         (Tasep(2, 5), "exact", "auto"),
     ],
 )
