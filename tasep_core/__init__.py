@@ -7,7 +7,12 @@ from tasep_core.model import Tasep
 
 if _typing.TYPE_CHECKING:
     from tasep_core.asymptotics.diffusion import beta_recursion
-    from tasep_core.asymptotics.limits import beta_exact, beta_independent, beta_johansson
+    from tasep_core.asymptotics.limits import (
+        beta_exact,
+        beta_independent,
+        beta_johansson,
+        exit_time_offset,
+    )
     from tasep_core.exact.law import exit_time_law
     from tasep_core.exact.master_equation import markov_matrix
     from tasep_core.exact.rational import laplace_transform, rational_mean
@@ -32,6 +37,7 @@ __all__ = [
     "beta_recursion",
     "density_profile",
     "exit_time_law",
+    "exit_time_offset",
     "laplace_transform",
     "markov_matrix",
     "mean_positions",
@@ -45,7 +51,7 @@ __all__ = [
 # Loaded on first use: sampling need not wait for scipy.stats, nor an exact result for numba.
 _NAMES = {
     "asymptotics.diffusion": ["beta_recursion"],
-    "asymptotics.limits": ["beta_exact", "beta_independent", "beta_johansson"],
+    "asymptotics.limits": ["beta_exact", "beta_independent", "beta_johansson", "exit_time_offset"],
     "exact.law": ["exit_time_law"],
     "exact.master_equation": ["markov_matrix"],
     "exact.rational": ["laplace_transform", "rational_mean"],

@@ -17,15 +17,22 @@ __all__ = [
     "beta_exact",
     "beta_independent",
     "beta_johansson",
+    "exit_time_offset",
     "independent_mean_exit_time",
 ]
 
 
 def beta_exact(N: ArrayLike) -> Any:
     """The limit of β_N as L → ∞: the mean largest eigenvalue of the N×N GUE."""
-    particles = whole_array("N", N, least=1)
-    _limits.GUE_PARTICLES.enforce(particles.max(initial=1), f"N = {particles.max(initial=1):.0f}")
-    return scalar_or_array(np.vectorize(_mean_largest_eigenvalue, otypes=[float])(particles))
+    return _for_each(N, lambda n: _largest_eigenvalue(n)[0])
+
+
+def exit_time_offset(N: ArrayLike) -> Any:
+    """γ_N in T ≈ L + β_N √L + γ_N, for the step start on either lattice, with β_N = `beta_exact`.
+
+    It is (E[λ²] − N)/3, with λ the largest GUE eigenvalue. What remains of T falls as 1/√L.
+    """
+    return _for_each(N, lambda n: round((_largest_eigenvalue(n)[1] - n) / 3, 10) + 0.0)
 
 
 def beta_johansson(N: ArrayLike, L: ArrayLike) -> Any:
@@ -66,15 +73,28 @@ def _mean(cdf: Callable[[Floats], Floats], begin: float, end: float, panels: int
     """The mean of a law that lies between `begin` and `end`."""
     edges = np.linspace(begin, end, panels + 1)
     x, weights = gauss_rule(edges[:-1], edges[1:])
-    # Later digits are rounding errors, which would show where the answer is 0.
-    return round(float(end - weights.ravel() @ cdf(x.ravel())), 12) + 0.0
+    return _tidy(end - weights.ravel() @ cdf(x.ravel()))
+
+
+def _for_each(N: ArrayLike, function: Callable[[float], float]) -> Any:
+    particles = whole_array("N", N, least=1)
+    _limits.GUE_PARTICLES.enforce(particles.max(initial=1), f"N = {particles.max(initial=1):.0f}")
+    return scalar_or_array(np.vectorize(function, otypes=[float])(particles))
 
 
 @cache
-def _mean_largest_eigenvalue(N: float) -> float:
+def _largest_eigenvalue(N: float) -> tuple[float, float]:
+    """Its mean, and its mean square."""
     edge, width = 2 * math.sqrt(N), N ** (-1 / 6)
     end = edge + 8.5 * width
-    return _mean(lambda s: gue_cdf(int(N), s, end), edge - 9.5 * width, end, panels=1)
+    s, weights = gauss_rule(edge - 9.5 * width, end)
+    cdf = gue_cdf(int(N), s, end)
+    return _tidy(end - weights @ cdf), float(end**2 - 2 * weights @ (s * cdf))
+
+
+def _tidy(mean: Any) -> float:
+    """Later digits are rounding errors, which would show where the answer is 0."""
+    return round(float(mean), 12) + 0.0
 
 
 def _independent_mean(N: float, L: float, step: bool) -> float:

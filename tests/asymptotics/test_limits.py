@@ -16,6 +16,7 @@ from tasep_core import (
     beta_johansson,
     beta_recursion,
     exit_time_law,
+    exit_time_offset,
 )
 from tasep_core.asymptotics.limits import independent_mean_exit_time
 from tasep_core.asymptotics.tracy_widom import tracy_widom
@@ -64,6 +65,28 @@ def test_eq_28_tends_to_beta_exact():
     L = np.array([10**4, 4 * 10**4, 16 * 10**4])
     betas = [(exit_time_law(Tasep(5, length)).mean() - length) / length**0.5 for length in L]
     assert abs(np.polyfit(L**-0.5, betas, 2)[-1] - beta_exact(5)) < 10 / L.prod() ** 0.5
+
+
+def test_the_offset_in_known_cases():
+    # For three particles E[λ²] = 3 + 9√3/(4π).
+    assert_close(exit_time_offset([1, 2, 3]), [0, 0, 3 * math.sqrt(3) / (4 * math.pi)])
+    assert_close(exit_time_offset([10, 50]), [5.426100913, 41.591033965])
+
+
+@pytest.mark.parametrize("lattice", ["finite", "infinite"])
+def test_the_offset_is_what_the_exact_mean_leaves(lattice):
+    """Richardson's extrapolation removes the terms in 1/√L, 1/L and L^(−3/2)."""
+    L = 1000 * 4 ** np.arange(4)
+    means = np.array([exit_time_law(Tasep(6, length, lattice=lattice)).mean() for length in L])
+    rest = means - L - beta_exact(6) * L**0.5
+    assert abs(np.polyfit(L**-0.5, rest, 3)[-1] - exit_time_offset(6)) < 100 / math.prod(L**0.5)
+
+
+def test_the_offset_of_many_particles_follows_tracy_widom():
+    N, (mean, variance) = 10**5, tracy_widom.stats()
+    spread = 3 * exit_time_offset(N) + N - beta_exact(N) ** 2
+    assert abs(spread * N ** (1 / 3) - variance) < N ** (-2 / 3)
+    assert abs(exit_time_offset(N) - (N + 4 * mean * N ** (1 / 3) / 3)) < 1
 
 
 def test_eq_29_and_its_tracy_widom_correction():
@@ -129,7 +152,14 @@ def test_tracy_widom_behaves_like_a_scipy_law():
 
 
 @pytest.mark.parametrize(
-    "beta", [beta_recursion, beta_exact, beta_independent, lambda N: beta_johansson(N, 100)]
+    "beta",
+    [
+        beta_recursion,
+        beta_exact,
+        beta_independent,
+        exit_time_offset,
+        lambda N: beta_johansson(N, 100),
+    ],
 )
 def test_scalars_arrays_and_bad_sizes(beta):
     assert type(beta(3.0)) is float and beta([]).shape == (0,)
