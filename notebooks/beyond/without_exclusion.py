@@ -76,17 +76,50 @@ print(f"without exclusion {beta_independent(2):.10f}, 1/√π = {np.pi**-0.5:.10
 print(f"with exclusion    {beta_exact(2):.10f}")
 
 # %% [markdown]
-# For large $N$, the paper's preliminary results suggest growth like $\ln N$. The largest of $N$
-# Gaussians sits where $N e^{-x^2/2} \approx 1$, which is $x = \sqrt{2\ln N}$. One of these two
-# ratios must level off:
+# ## Many particles
+#
+# For many particles that all start on site 1, the paper reports preliminary results which seem to
+# show a coefficient proportional to $\ln N$. There are two limits here, and their order matters.
+#
+# Let $L \to \infty$ first, as for $\beta_N$ with exclusion. The largest of $N$ Gaussians sits where
+# $N e^{-x^2/2} \approx 1$, which is $x = \sqrt{2\ln N}$. So the second of these ratios levels off,
+# and the first does not:
 
 # %%
-many = 10.0 ** np.array([1, 2, 4, 8, 16, 32, 64])
+many = 10.0 ** np.array([1, 2, 4, 8, 16, 32, 64, 128, 256])
+labels = [f"N = {N:.0e}" for N in many]
 ratios = {
     "β / ln N": beta_independent(many) / np.log(many),
     "β / √(2 ln N)": beta_independent(many) / np.sqrt(2 * np.log(many)),
 }
-pd.DataFrame(ratios, index=[f"N = {N:.0e}" for N in many]).round(3)
+pd.DataFrame(ratios, index=labels).round(3)
+
+# %% [markdown]
+# Now keep $L$ fixed, and let $N \to \infty$. The slowest particle is then far out in the tail of
+# the Gamma law, which is exponential and not Gaussian. It sits where $N e^{-T} \approx 1$, up to a
+# power of $T$, so the growth is indeed proportional to $\ln N$. The ratio $(T - L)/\ln N$ falls
+# towards 1 and not 0, but gets there only when $\ln N \gg L$:
+
+# %%
+ratios = {
+    f"L = {sites}": (independent_mean_exit_time(many, sites, start="first_site") - sites)
+    / np.log(many)
+    for sites in [3, 10, 100, 1000]
+}
+pd.DataFrame(ratios, index=labels).round(3)
+
+# %% [markdown]
+# Over a modest range of $N$, a multiple of $\ln N$ is also a fair description of the first limit.
+# We fit the factor by least squares. It drifts down as the range grows, and the
+# fit gets worse. Panel (b) draws the fit over its own range, the last of these.
+
+# %%
+for largest in [10, 100, 10**4, 10**6]:
+    N = np.unique(np.geomspace(2, largest, 60).round())
+    limit = beta_independent(N)
+    factor = limit @ np.log(N) / np.sum(np.log(N) ** 2)
+    misfit = np.abs(factor * np.log(N) - limit).max()
+    print(f"N = 2 to {largest:>9,}: β ≈ {factor:.2f} ln N, off by at most {misfit:.2f}")
 
 # %%
 figure, (finite, growth) = plt.subplots(1, 2, figsize=(9, 3.8))
@@ -107,13 +140,12 @@ finite.set(
     ylabel=r"$\beta_N$",
 )
 
-N = np.unique(np.geomspace(2, 10**6, 60).round())
 growth.plot(N[N <= 50], beta_exact(N[N <= 50]), color="C2", label="with exclusion")
-growth.plot(N, np.log(N), ":", color="0.4", label=r"$\ln N$")
+growth.plot(N, factor * np.log(N), ":", color="0.4", label=rf"${factor:.2f}\,\ln N$ (fitted)")
 growth.plot(N, np.sqrt(2 * np.log(N)), "-.", color="C3", label=r"$\sqrt{2 \ln N}$")
 growth.plot(N, beta_independent(N), "k--", label="without exclusion")
 growth.set(
-    title=r"(b) $L \to \infty$", xscale="log", xlabel="$N$", ylabel=r"$\beta_N$", ylim=(0, 13)
+    title=r"(b) $L \to \infty$", xscale="log", xlabel="$N$", ylabel=r"$\beta_N$", ylim=(0, 8)
 )
 finite.legend()
 figure.legend(*growth.get_legend_handles_labels(), loc="outside right center")
@@ -122,13 +154,14 @@ plt.show()
 # %% [markdown]
 # ## What it shows
 #
-# Waiting for the slowest gives a $\sqrt L$ delay by itself, but its coefficient hardly grows with
-# $N$: as $\sqrt{2\ln N}$, against $2\sqrt N$ with exclusion. From the step start on a finite
-# lattice it even levels off, since a particle with a head start of several $\sqrt L$ is almost
-# never last.
+# Waiting for the slowest gives a $\sqrt L$ delay by itself, but its coefficient grows far more
+# slowly with $N$ than the $2\sqrt N$ of exclusion. That is the paper's point, and it stands. From
+# the step start on a finite lattice the coefficient even levels off, since a particle with a head
+# start of several $\sqrt L$ is almost never last.
 #
-# The Gaussian limit needs $\ln N \ll L$. In the opposite case the exponential tail of a single
-# wait takes over, and the exit time does grow like $\ln N$, though with no factor $\sqrt L$.
+# How slowly it grows from site 1 depends on the order of the limits. While $\ln N \ll L$, the delay
+# $T - L$ grows as $\sqrt{2L\ln N}$. Once $\ln N \gg L$ it grows as $\ln N$, the form that the paper
+# suggests, though then with no factor $\sqrt L$.
 
 # %%
 outputs = Outputs(output_dir, "without_exclusion")
