@@ -9,7 +9,14 @@
 # notebooks are an independent companion to their paper. Here is that answer, by three roads:
 
 # %%
-from tasep_core import Tasep, beta_recursion, exit_time_law, sample_exit_times
+from tasep_core import (
+    Tasep,
+    beta_exact,
+    beta_recursion,
+    exit_time_law,
+    exit_time_offset,
+    sample_exit_times,
+)
 
 model = Tasep(N=5, L=1000)
 model
@@ -19,6 +26,17 @@ T = sample_exit_times(model, 100_000, rng=1)
 print(f"simulated:   {T.mean():.2f} ± {T.std() / len(T) ** 0.5:.2f}")
 print(f"exact:       {exit_time_law(model).mean():.2f}")
 print(f"the paper's: {model.L + beta_recursion(model.N) * model.L**0.5:.2f}")
+
+# %% [markdown]
+# The paper finds $\beta_N$ from an approximate recursion. With the true one and a third term,
+#
+# $$T \approx L + \beta_N\sqrt L + \gamma_N$$
+#
+# gives $T - L$ to half a percent over all of the paper's Figure 4:
+
+# %%
+N, L = model.N, model.L
+print(f"three terms: {L + beta_exact(N) * L**0.5 + exit_time_offset(N):.2f}")
 
 # %% [markdown]
 # ## Play
@@ -43,8 +61,10 @@ print(f"the paper's: {model.L + beta_recursion(model.N) * model.L**0.5:.2f}")
 #
 # ## Go beyond it
 #
-# - [The exact law of the exit time](beyond/exact_law.ipynb), for any $N$ and $L$
-# - [Figure 4, exactly](beyond/exact_beta.ipynb)
+# - [The exact law of the exit time](beyond/exact_law.ipynb), up to $N = 200$ and $L = 10^7$
+# - [Figure 4, exactly](beyond/exact_beta.ipynb), and the third term
+# - [Any start](beyond/any_start.ipynb): the exact law by hand, and which start empties first
+# - [A slow exit](beyond/slow_exit.ipynb): when the door sets the time
 # - [Many particles](beyond/large_n.ipynb): Johansson's limit, the conjecture, and Tracy–Widom
 # - [Particles without exclusion](beyond/without_exclusion.ipynb)
 # - [The paper's claims, checked](beyond/claims.ipynb)

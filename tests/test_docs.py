@@ -39,3 +39,13 @@ def test_links_lead_somewhere(page):
         assert path.exists(), target
         if anchor:
             assert f"# {anchor.replace('-', ' ')}\n" in path.read_text(encoding="utf-8").lower()
+
+
+def test_the_readme_counts_the_verdicts():
+    rows = (REPOSITORY / "figures/claims.md").read_text(encoding="utf-8").splitlines()
+    verdicts = [row.split("|")[-2].strip() for row in rows if row.count(" | ") >= 3][2:]
+    words = ["holds", "holds approximately", "holds in part", "slip of print", "supported"]
+    sentence = re.search(r"Of \[.*?none fails", PAGES[0].read_text(encoding="utf-8"), re.DOTALL)[0]
+    counts = [verdicts.count(word) for word in words]
+    assert list(map(int, re.findall(r"\d+", sentence))) == [sum(counts), *counts]
+    assert sum(counts) == len(verdicts)

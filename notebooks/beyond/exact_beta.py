@@ -8,7 +8,7 @@
 #
 # In [Figure 4](../paper/fig4_beta.ipynb) the simulated points drift away from the recursion. Two
 # things could be to blame: the recursion is an approximation, and the lattices are finite. With
-# the [exact law](exact_law.ipynb) we can tell them apart.
+# the [exact law](exact_law.ipynb) we can tell them apart, and find a formula that mends both.
 
 # %% tags=["parameters"]
 N_max = 50  # N runs from 1 to this
@@ -36,7 +36,14 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from tasep_core import Tasep, beta_exact, beta_recursion, exit_time_law, sample_exit_times
+from tasep_core import (
+    Tasep,
+    beta_exact,
+    beta_recursion,
+    exit_time_law,
+    exit_time_offset,
+    sample_exit_times,
+)
 from tasep_core.display import Outputs, use_style
 
 use_style()
@@ -94,8 +101,36 @@ error = 100 * (beta.loc[2:].rdiv(beta_recursion(beta.index[1:]), axis=0) - 1)
 # %%
 error[error.index.isin([2, 3, 5, 8, 9, 10, 11, 20, N_max])].round(2) + 0.0
 
+# %% [markdown]
+# ## A third term
+#
+# A finite lattice adds a constant to the mean exit time:
+#
+# $$T \approx L + \beta_N\sqrt L + \gamma_N, \qquad \gamma_N = \frac{E[\lambda^2] - N}{3}.$$
+#
+# Here $\lambda$ is that same largest eigenvalue, and $\beta_N = E[\lambda]$ is the true limit. The
+# constant comes from expanding the exact law to first order in $1/\sqrt L$ (`docs/mathematics.md`
+# has the steps). It is 0 for one and two particles, and approaches $N$ only for very many:
+
 # %%
-figure, (top, bottom) = plt.subplots(2, figsize=(6.4, 6.8), sharex=True, height_ratios=[3, 2])
+some = [1, 2, 3, 5, 10, 20, 50, 1000]
+coefficients = {"β, beta_exact": beta_exact(some), "γ, exit_time_offset": exit_time_offset(some)}
+pd.DataFrame(coefficients, index=pd.Index(some, name="N")).round(4)
+
+# %% [markdown]
+# So a finite lattice lifts $\beta_N(L)$ by $\gamma_N/\sqrt L$. The relative error of
+# $\beta_N + \gamma_N/\sqrt L$, in percent:
+
+# %%
+table["beta_three_terms"] = table.beta_limit + exit_time_offset(table.N) / np.sqrt(table.L)
+estimate = table[table.N > 1].pivot_table("beta_three_terms", "N", "L")
+error_three = 100 * (estimate / beta.loc[2:, estimate.columns] - 1)
+error_three[error_three.index.isin([2, 3, 5, 10, 20, N_max])].round(2) + 0.0
+
+# %%
+figure, (top, bottom, third) = plt.subplots(
+    3, figsize=(6.4, 8.2), sharex=True, height_ratios=[3, 2, 1.5]
+)
 for (L, rows), colour, marker in zip(
     table.groupby("L"), cycle(["C1", "C2", "C0", "C4"]), cycle("^so")
 ):
@@ -110,13 +145,18 @@ for (L, rows), colour, marker in zip(
     )
     top.plot(rows.N, rows.beta, color=colour, linewidth=0.8)
     bottom.plot(error[L], marker=marker, markersize=2.5, color=colour, linewidth=0.8)
+    if L > 1:
+        third.plot(error_three[L], marker=marker, markersize=2.5, color=colour, linewidth=0.8)
 top.plot(beta[np.inf], "--", color="C3", label=r"$L \to \infty$, exact")
 top.plot(beta.index, beta_recursion(beta.index), "k", label="the recursion, Eq. 26")
 top.set(ylabel=r"$\beta_N = (T_N - L)\,/\,\sqrt{L}$", title=f"{lattice} lattice")
 top.legend(loc="lower right")
 bottom.plot(error[np.inf], "--", color="C3")
 bottom.axhline(0, color="k")
-bottom.set(xlabel="number of particles $N$", ylabel="error of the recursion (%)")
+bottom.set(title="the recursion", ylabel="error (%)")
+third.axhline(0, color="k")
+third.set(title=r"three terms, $\beta_N + \gamma_N / \sqrt{L}$", ylabel="error (%)")
+third.set(xlabel="number of particles $N$")
 plt.show()
 
 # %% [markdown]
@@ -129,11 +169,18 @@ print(
 )
 if (too_low := longest.index[longest < 0]).size:
     print(f"At L = {max(lengths)}, it is too low from N = {too_low[0]} on.")
+worst, worst_three = error[estimate.columns].abs().max(axis=None), error_three.abs().max(axis=None)
+print(f"Over all points, the recursion is off by up to {worst:.1f}%.")
+print(f"The three terms are off by up to {worst_three:.2f}%.")
 
 # %% [markdown]
 # The two errors have opposite signs. The recursion lies a little *above* the limit that it aims
-# at, and a finite lattice lifts the true value too, by roughly $N/\sqrt L$. For a few particles the
-# two nearly cancel. For many, the finite lattice wins, and that is the drift in Figure 4.
+# at, and a finite lattice lifts the true value too, by about $\gamma_N/\sqrt L$. On the paper's
+# lattices the two nearly cancel for a few particles. For many, the finite lattice wins, and that is
+# the drift in Figure 4.
+#
+# The formula to take away is $T \approx L + \beta_N\sqrt L + \gamma_N$, with `beta_exact` and
+# `exit_time_offset`. What it misses falls as $1/\sqrt L$.
 
 # %%
 outputs = Outputs(output_dir, "exact_beta")

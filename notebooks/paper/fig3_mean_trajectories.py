@@ -31,6 +31,7 @@ lattice = choice("lattice", lattice, ["finite", "infinite"])
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from scipy.linalg import eigh_tridiagonal
 
 from tasep_core import Tasep, beta_recursion, mean_positions, simulate
 from tasep_core.asymptotics import diffusion
@@ -76,10 +77,53 @@ everyone = mean_positions(Tasep(N, L, lattice="infinite"), times, histories, rng
 unbiased = everyone.mean - start
 theory = diffusion.mean_position(n, times[:, None])
 
+
+# %% [markdown]
+# ## The exact means
+#
+# On the infinite lattice these averages need no simulation. Let $\varphi_0, \varphi_1, \dots$ be
+# the *Charlier functions*: the polynomials in $x = 0, 1, 2, \dots$ that are orthonormal for the
+# Poisson weight $t^x e^{-t}/x!$, each times the square root of that weight. Then
+#
+# $$P(X_n \ge m) = \det\Bigl[\sum_{x \ge m} \varphi_i(x)\,\varphi_j(x)\Bigr]_{i, j < n}.$$
+#
+# For the leader, $n = 1$, this just says that its hops are a Poisson variable of mean $t$. The
+# $\varphi_i$ are also the lowest eigenvectors of a tridiagonal matrix, with $x + t$ on its diagonal
+# and $\sqrt{tx}$ beside it, which is a stable way to compute them. The determinants grow costly, so
+# we stop at twenty particles.
+
+
+# %%
+def hop_probabilities(t, count):
+    """The numbers of hops that matter at time t, and each particle's probabilities of them."""
+    reach = np.sqrt(count) + 6
+    x = np.arange(int(max(np.sqrt(t) - reach, 0) ** 2), int((np.sqrt(t) + reach) ** 2))
+    phi = eigh_tridiagonal(x + t, np.sqrt(t * x[1:]), select="i", select_range=(0, count - 1))[1]
+    sums = np.cumsum(phi[::-1, :, None] * phi[::-1, None, :], axis=0)[::-1]
+    at_least = [np.linalg.det(sums[:, :n, :n]) for n in range(1, count + 1)]
+    return x, -np.diff(at_least, append=0)
+
+
+# %% [markdown]
+# The same probabilities give the paper's average too, if we keep only the sites up to $L$. On the
+# finite lattice that is not quite exact: a particle that has left no longer blocks, which helps
+# particle $n$ over its last $n - 1$ sites.
+
+# %%
+count = min(N, 20)
+exact, exact_survivors = np.full((2, len(times), N), np.nan)
+for row, t in enumerate(times):
+    x, probabilities = hop_probabilities(t, count)
+    exact[row, :count] = probabilities @ x
+    there = probabilities * (start[:count, None] + x <= L)
+    share = np.where(there.sum(axis=1) > 0.005, there.sum(axis=1), np.nan)
+    exact_survivors[row, :count] = there @ x / share
+
 # %%
 row = np.searchsorted(times, L)
 at_L = {"still there": present[row] / histories, "their mean": survivors[row]}
-at_L |= {"mean of all": unbiased[row], "±": everyone.stderr[row], "t − β√t": theory[row]}
+at_L |= {"exactly": exact_survivors[row], "mean of all": unbiased[row], "±": everyone.stderr[row]}
+at_L |= {"exactly, all": exact[row], "t − β√t": theory[row]}
 pd.DataFrame(at_L, index=pd.Index(n, name="n, at t = L")).round(2)
 
 
@@ -91,14 +135,14 @@ pd.DataFrame(at_L, index=pd.Index(n, name="n, at t = L")).round(2)
 # %%
 colours = [f"C{k}" for k in range(N)] if N <= 6 else plt.cm.viridis(np.linspace(0, 0.9, N))
 named = np.linspace(0, N - 1, 6).round()  # The legend has room for six.
+points = {"fmt": "o", "markersize": 1.8, "elinewidth": 0.6}
 
 
-def trajectories(ax, mean, stderr, predicted):
+def trajectories(ax, mean, stderr, exact, predicted):
     for k, colour in enumerate(colours):
-        low, high = mean[:, k] - stderr[:, k], mean[:, k] + stderr[:, k]
         label = f"$n$ = {k + 1}" if k in named else None
-        ax.fill_between(times, low, high, color=colour, alpha=0.3, linewidth=0)
-        ax.plot(times, mean[:, k], color=colour, linewidth=1, label=label)
+        ax.errorbar(times, mean[:, k], stderr[:, k], **points, color=colour, label=label)
+        ax.plot(times, exact[:, k], color=colour, linewidth=0.8)
         ax.plot(times, predicted[:, k], ":", color=colour)
     ax.set(xlabel="time $t$", ylabel="mean site")
     return ax
@@ -108,15 +152,16 @@ def trajectories(ax, mean, stderr, predicted):
 figure, axes = plt.subplot_mosaic("aabbcc;dddeee", figsize=(9.6, 7.2))
 whole, origin, lag, biased, mended = axes.values()
 for ax in whole, origin, biased:
-    trajectories(ax, start + survivors, survivors_stderr, start + theory)
+    trajectories(ax, start + survivors, survivors_stderr, start + exact_survivors, start + theory)
 whole.set(title="(a) the whole way")
 whole.set(xlim=(0, near_exit[1]), ylim=(0, 1.1 * (L + 1)))
 origin.set(xlim=(0, 10), ylim=(-(beta_recursion(N) ** 2) / 4, N + 10), title="(b) the start")
 
-trajectories(lag, times[:, None] - unbiased, everyone.stderr, times[:, None] - theory)
+t = times[:, None]
+trajectories(lag, t - unbiased, everyone.stderr, t - exact, t - theory)
 lag.set(title="(c) the lag, over all histories", ylabel=r"$t - \langle X_n \rangle$")
 
-trajectories(mended, start + unbiased, everyone.stderr, start + theory)
+trajectories(mended, start + unbiased, everyone.stderr, start + exact, start + theory)
 biased.set_title("(d) the artefact: over the particles still there")
 mended.set_title("(e) without it: over all histories")
 for ax in biased, mended:
@@ -127,13 +172,13 @@ figure.suptitle(f"$N$ = {N}, $L$ = {L}; (a), (b) and (d) on the {lattice} lattic
 plt.show()
 
 # %% [markdown]
-# Solid lines are simulated, and dotted ones are $t - \beta_n\sqrt t$. Bands are one standard error
-# wide on each side.
+# Points are simulated, with their standard errors. Solid lines are exact, and dotted ones are
+# $t - \beta_n\sqrt t$. All points of a curve come from the same histories, so they err together.
 #
 # - **Panel (b)** shows where the approximation must fail: $t - \beta_n\sqrt t$ is negative until
 #   $t = \beta_n^2$, and no particle ever hops backwards.
-# - **Panel (c)** removes the common drift, so that the $\sqrt t$ law can be seen. The recursion
-#   overstates the lag.
+# - **Panel (c)** removes the common drift, so that the $\sqrt t$ law can be seen. From $n = 3$ on,
+#   the recursion overstates the lag at long times.
 # - **Panels (d) and (e)** differ in who is counted. The bend near the exit belongs to the
 #   averaging, and not to the particles.
 
@@ -141,9 +186,13 @@ plt.show()
 columns = {"t": times[:, None], "n": n, "present": present, "X_present": survivors}
 columns |= {"X_present_stderr": survivors_stderr, "X": unbiased, "X_stderr": everyone.stderr}
 columns |= {"X_diffusion": theory}
+exact_columns = {"X_exact": exact, "X_present_exact": exact_survivors}
 table = pd.DataFrame(
     {name: np.broadcast_to(values, theory.shape).ravel() for name, values in columns.items()}
 )
 outputs = Outputs(output_dir, "fig3_mean_trajectories")
 outputs.figure(figure)
-outputs.table(table.assign(L=L, lattice=lattice), digits=9)
+table = table.assign(L=L, lattice=lattice)
+for name, values in exact_columns.items():
+    table[name] = values.ravel().round(4) + 0.0
+outputs.table(table, digits=9)

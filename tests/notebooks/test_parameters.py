@@ -29,6 +29,8 @@ SMALLEST = {
     "exact_beta": {"N_max": 2, "lengths": 2},
     "exact_law": {"N": 1, "L": 1, "N_large": 1, "L_large": 1},
     "large_n": {"L": 4, "N_max": 2},
+    "any_start": {"N": 1, "L": 1, "random_starts": 0},
+    "slow_exit": {"density": 0.001, "lengths": 2, "exit_rates": 1e-6, "L_large": 2},
     "without": {"L": 1, "particles": 1},
 }
 

@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 
 from support import PATIENCE, REPOSITORY, assert_within_errors
+from tasep_core.exact.two_particles import mean_gap
 from tasep_core.reproduce._catalogue import ROOT, all_notebooks, select
 
 each_notebook = pytest.mark.parametrize(
@@ -116,3 +117,19 @@ def test_plain_papermill_takes_parameters_as_its_command_line_gives_them(tmp_pat
     table = pd.read_csv(tmp_path / "2026/fig4_beta.csv")
     assert list(table.columns[:6]) == ["N", "L", "histories", "beta", "stderr", "beta_recursion"]
     assert table.L.tolist() == [30] * 5 + [60] * 5 and table.histories.tolist()[3:5] == [1000, 100]
+
+
+def test_the_committed_figure_3_has_its_exact_curves():
+    table = pd.read_csv(REPOSITORY / "figures/fig3_mean_trajectories.csv")
+    fifth, second = (table[table.n == n].set_index("t") for n in (5, 2))
+    assert fifth.X_exact[[3, 2000]].tolist() == [0.1966, 1865.8124]
+    assert abs(second.X_exact - (second.index + 1 - mean_gap(second.index))).max() < 1e-4
+    late = table[table.t >= 10]
+    assert_within_errors(late.X, late.X_stderr, late.X_exact)
+    late = late[late.present >= 100]
+    assert_within_errors(late.X_present, late.X_present_stderr, late.X_present_exact)
+
+
+def test_three_terms_give_all_of_figure_4_within_half_a_percent():
+    table = pd.read_csv(REPOSITORY / "figures/exact_beta.csv").query("N > 1")
+    assert len(table) == 147 and abs(table.beta_three_terms / table.beta - 1).max() < 0.005

@@ -1,0 +1,272 @@
+# ---
+# jupyter:
+#   quick: {lengths: [12], exit_rates: [0.15, 0.3, 1.0], L_large: 100, histories: 500}
+# ---
+
+# %% [markdown]
+# # A slow exit
+#
+# In the paper, particles leave the last site at the same rate 1 at which they hop. Now give that
+# door a rate $\beta$ of its own. (This is the paper's exit rate $\beta$, and not its coefficient
+# $\beta_N$.) One would expect every slowing of the door to slow the emptying. On a long lattice it
+# does not: **the door costs almost nothing down to a critical rate $\beta_c$, and below that it
+# sets the time.**
+#
+# We derive $\beta_c$ from a picture of traffic, and test it against the [exact
+# law](any_start.ipynb). Then we look at the fluctuations of the exit time $T$, which change their
+# nature at the same point. Throughout, $N = \mu L$ particles start on the first of $L$ sites.
+
+# %% tags=["parameters"]
+density = 0.25  # μ = N/L
+lengths = [32, 128]  # the values of L for the exact curves
+exit_rates = [0.12, 0.16, 0.2, 0.25, 0.3, 0.4, 0.5, 0.7, 1.0]  # the values of β on those curves
+L_large = 800  # the longest simulated lattice, for the fluctuations
+histories = 5000  # for each simulated point
+seed = 1
+output_dir = "draft-figures"
+
+# %% tags=["checks"]
+from tasep_core.reproduce import in_range, integer_list, integers, real_list, reals
+
+L_large, histories, seed = integers(L_large=L_large, histories=histories, seed=seed)
+(density,) = reals(density=density)
+lengths = sorted(set(integer_list("lengths", lengths)))
+exit_rates = sorted(set(real_list("exit_rates", exit_rates)))
+in_range(0.001, 0.9, density=density)  # The full lattice has a section of its own.
+in_range(2, min(10_000, int(200 / density)), lengths=lengths)  # the limits of the exact law
+in_range(1e-6, 1e6, exit_rates=exit_rates)
+in_range(2, 100_000, L_large=L_large)
+in_range(1, 10**8, histories=histories)
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy import special, stats
+
+from tasep_core import Tasep, exit_time_law, sample_exit_times
+from tasep_core.asymptotics.tracy_widom import tracy_widom
+from tasep_core.display import Outputs, plot_histogram, use_style
+
+rng = np.random.default_rng(seed)
+use_style()
+
+
+# %% [markdown]
+# ## When does a queue form?
+#
+# On a large scale the particles are a fluid of density $\rho$, with the current $\rho(1 - \rho)$
+# ([lesson 4](../course/lesson4_traffic.ipynb) explains this). The argument that follows uses that
+# picture, and is no proof.
+#
+# 1. The block of particles spreads into a fan. At the door, a distance $x = L - N$ from the
+#    block's front, the density at time $t$ is $\rho = (1 - x/t)/2$. It rises as time goes on.
+# 2. Adding up the current, $t\rho^2$ particles have left by then. That is all $N$ of them at
+#    $T = (\sqrt L + \sqrt N)^2$, when the density has reached $\sqrt\mu/(1 + \sqrt\mu)$.
+# 3. A door of rate $\beta \le 1/2$ passes a current of at most $\beta(1 - \beta)$ ([lesson
+#    5](../course/lesson5_open_boundaries.ipynb)). So it keeps up as long as $\rho \le \beta$.
+#
+# Hence no queue ever forms if $\beta$ is above
+#
+# $$\beta_c = \frac{\sqrt\mu}{1 + \sqrt\mu}. \tag{1}$$
+#
+# For a slower door the queue begins when $\rho = \beta$, at $t_q = x/(1 - 2\beta)$. The
+# $N - t_q\beta^2$ particles that remain then leave with the current $\beta(1 - \beta)$. Adding the
+# two times gives the second line of
+#
+# $$\frac{T}{L} \to \begin{cases} (1 + \sqrt\mu)^2 & \beta \ge \beta_c, \\
+#   \mu/\beta + 1/(1 - \beta) & \beta \le \beta_c. \end{cases} \tag{2}$$
+#
+# At $\beta_c$ the second line has its minimum, and meets the first without a kink.
+
+
+# %%
+def critical(mu):
+    return np.sqrt(mu) / (1 + np.sqrt(mu))
+
+
+def time_per_site(mu, beta):
+    """Eq. 2: a door faster than the critical one acts like the critical one."""
+    beta = np.minimum(beta, critical(mu))
+    return mu / beta + 1 / (1 - beta)
+
+
+print(f"At μ = {density:g}, β_c = {critical(density):.4f}.")
+print(f"Above it, T/L tends to {time_per_site(density, 1):.4f}.")
+
+
+# %% [markdown]
+# ## The exact mean against the limit
+#
+# The table has $T/L$: exactly for each length, and in the limit of Eq. 2.
+
+
+# %%
+def model(mu, L, beta):
+    return Tasep(max(round(mu * L), 1), L, exit_rate=beta)
+
+
+rows = []
+for L in lengths:
+    for beta in exit_rates:
+        road = model(density, L, beta)
+        law, T = exit_time_law(road), pd.Series(sample_exit_times(road, histories, rng=rng))
+        rows.append((road.N, L, beta, law.mean(), law.std(), T.mean(), T.sem()))
+columns = ["N", "L", "exit_rate", "mean", "std", "mean_simulated", "stderr"]
+table = pd.DataFrame(rows, columns=columns)
+table["mean_limit"] = table.L * time_per_site(table.N / table.L, table.exit_rate)
+
+# %%
+per_site = table.pivot_table("mean", "exit_rate", "L") / lengths
+per_site[np.inf] = time_per_site(density, per_site.index)
+per_site.round(3)
+
+
+# %% [markdown]
+# ## The fluctuations
+#
+# The limit laws are those of an equivalent model of growth, studied by Baik, Barraquand, Corwin and
+# Suidan (Ann. Probab. 46, 3015, 2018). We do not derive them here, but test them. Write
+# $T = \text{centre} + \text{width} \cdot s$, with the centre from Eq. 2. Then $s$ tends to:
+#
+# | Lattice | Door | Width | Law of $s$ |
+# |---|---|---|---|
+# | any $\mu$ | $\beta < \beta_c$ | $\sqrt{N/\beta^2 - L/(1-\beta)^2}$ | standard Gaussian |
+# | $\mu < 1$ | $\beta > \beta_c$ | $(\sqrt N + \sqrt L)(N^{-1/2} + L^{-1/2})^{1/3}$ | GUE |
+# | full, $\mu = 1$ | $\beta = \beta_c = 1/2$ | the same, which is $2^{4/3}L^{1/3}$ | GOE |
+# | full, $\mu = 1$ | $\beta > 1/2$ | $2^{4/3}L^{1/3}$ | GSE |
+#
+# With a queue, $T$ is mainly a sum of many waits at the door. So it is Gaussian, and its width
+# grows as $L^{1/2}$. Without one, $T$ is the slowest of many competing chains of waits, and its
+# width grows only as $L^{1/3}$. The three other laws are Tracy and Widom's, for the largest
+# eigenvalue of a large random matrix with complex (GUE), real (GOE) or quaternion (GSE) entries.
+
+
+# %%
+def centre_and_width(road):
+    N, L, beta = road.N, road.L, road.exit_rate
+    if beta < critical(N / L):
+        width = np.sqrt(N / beta**2 - L / (1 - beta) ** 2)
+    else:
+        width = (np.sqrt(N) + np.sqrt(L)) * (N**-0.5 + L**-0.5) ** (1 / 3)
+    return L * time_per_site(N / L, beta), width
+
+
+# %% [markdown]
+# The package has the GUE law. The other two come from the kernel $K(x, y) = \mathrm{Ai}(s + x + y)$
+# on $x, y > 0$, where Ai is the Airy function. The distribution function is $\det(1 - K)$ for the
+# GOE, and the average of that and $\det(1 + K)$ for the GSE. A quadrature rule turns $K$ into a
+# small matrix, and a difference quotient gives the densities.
+
+# %%
+nodes, weights = np.polynomial.legendre.leggauss(40)
+x, root = 7 * (nodes + 1), np.sqrt(7 * weights)  # on 0 < x < 14
+s, step = np.linspace(-8, 8, 321, retstep=True)
+
+
+def goe_and_gse_cdf(s):
+    K = root[:, None] * special.airy(s[:, None, None] + x[:, None] + x)[0] * root
+    minus, plus = np.linalg.det(np.eye(40) - K), np.linalg.det(np.eye(40) + K)
+    return np.array([minus, (minus + plus) / 2])
+
+
+goe, gse = (goe_and_gse_cdf(s + 1e-4) - goe_and_gse_cdf(s - 1e-4)) / 2e-4
+
+# %% [markdown]
+# We simulate one long lattice for each row of the table, and compare the mean and the variance of
+# $s$ with the limit's.
+
+# %%
+cases = {
+    "Gaussian": (density, critical(density) / 2, stats.norm.pdf(s)),
+    "GUE": (density, 1.0, tracy_widom.pdf(s)),
+    "GOE": (1, 0.5, goe),
+    "GSE": (1, 1.0, gse),
+}
+scaled, rows = {}, []
+for name, (mu, beta, pdf) in cases.items():
+    road = model(mu, L_large, beta)
+    centre, width = centre_and_width(road)
+    scaled[name] = pd.Series(sample_exit_times(road, histories, rng=rng) - centre) / width
+    mean = step * pdf @ s
+    variance = step * pdf @ (s - mean) ** 2
+    rows.append((scaled[name].mean(), scaled[name].sem(), mean, scaled[name].var(), variance))
+columns = ["mean of s", "±", "limit's mean", "variance of s", "limit's variance"]
+pd.DataFrame(rows, index=list(cases), columns=columns).round(4) + 0.0
+
+# %% [markdown]
+# ## The figure
+#
+# The upper row is about the mean and the width, and the lower one about the shape.
+
+# %%
+figure = plt.figure(figsize=(10, 7))
+upper, lower = figure.subfigures(2, height_ratios=[8, 7])
+phases, means, widths = upper.subplots(1, 3)
+
+mu, beta = np.linspace(1e-4, 1, 200), np.linspace(0.02, 1, 200)
+phases.fill_between(mu, critical(mu), color="C1", alpha=0.2, linewidth=0)
+phases.plot(mu, critical(mu), color="C1")
+levels = phases.contour(
+    mu, beta, time_per_site(mu, beta[:, None]), [2, 3, 5], colors="0.5", linewidths=0.7
+)
+phases.clabel(levels, fmt="%g", fontsize=8, manual=[(0.17, 0.6), (0.54, 0.6), (0.7, 0.18)])
+phases.text(0.35, 0.85, "no\nqueue", ha="center")
+phases.text(0.8, 0.05, "queue", ha="center")
+phases.set(title=r"(a) $\beta_c$, and lines of equal $T/L$", xlim=(0, 1), ylim=(0, 1))
+phases.set(xlabel=r"density $\mu = N/L$", ylabel=r"exit rate $\beta$")
+
+for k, (L, rows) in enumerate(table.groupby("L")):
+    means.plot(rows.exit_rate, rows["mean"] / L, color=f"C{k}", linewidth=1, label=f"$L$ = {L}")
+    means.errorbar(rows.exit_rate, rows.mean_simulated / L, rows.stderr / L, fmt="o", color=f"C{k}")
+    widths.plot(rows.exit_rate, rows["std"] / np.sqrt(L), ".-", color=f"C{k}", linewidth=1)
+beta = np.geomspace(min(exit_rates[0], 0.8 * critical(density)), max(exit_rates[-1], 1), 400)
+means.plot(beta, time_per_site(density, beta), "k--", label=r"$L \to \infty$")
+variance_per_site = density / beta**2 - 1 / (1 - np.minimum(beta, critical(density))) ** 2
+widths.plot(beta, np.sqrt(np.maximum(variance_per_site, 0)), "k--")
+means.set(title=rf"(b) the mean, $\mu$ = {density:g}", ylabel="$T/L$")
+widths.set(title=rf"(c) the width, $\mu$ = {density:g}", ylabel=r"standard deviation / $\sqrt{L}$")
+for ax in means, widths:
+    ax.axvline(critical(density), color="0.5", linestyle=":", label=r"$\beta_c$")
+    ax.set(xlabel=r"exit rate $\beta$", xscale="log" if beta[-1] > 20 * beta[0] else "linear")
+means.legend()
+
+for ax, letter, (name, (mu, beta, pdf)) in zip(
+    lower.subplots(1, 4, sharey=True), "defg", cases.items(), strict=True
+):
+    small = model(mu, 40, beta)
+    centre, width = centre_and_width(small)
+    ax.plot(
+        s, width * exit_time_law(small).pdf(centre + width * s), color="C3", label="exact, $L$ = 40"
+    )
+    ax.plot(s, pdf, "k--", label=r"$L \to \infty$")
+    plot_histogram(scaled[name], s[::8], ax=ax, color="C0", label=f"simulated, $L$ = {L_large}")
+    middle = step * pdf @ s
+    ax.set(title=f"({letter}) {name}\nμ = {mu:g}, β = {beta:.2g}", xlabel="$s$")
+    ax.set(xlim=(middle - 4, middle + 4.5))
+    ax.label_outer()
+lower.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+plt.show()
+
+# %% [markdown]
+# ## What it shows
+#
+# - **(a)** Above $\beta_c$ the lines of equal $T/L$ are upright: the door does not count. The fewer
+#   the particles, the slower the door may be. Half the hop rate is enough at any density.
+# - **(b)** Lines are exact, and points are simulated. On a finite lattice the change is rounded,
+#   and a slower door always costs a little. Above $\beta_c$, that cost vanishes beside $L$. The
+#   curves lie below the limit there, because the GUE law has a negative mean.
+# - **(c)** Below $\beta_c$ the width grows as $\sqrt L$, so the exact curves approach the dashed
+#   one. Above it the width grows more slowly, so they sink towards 0, though only as $L^{-1/6}$.
+# - **(d) to (g)** Each case approaches its own law. The GSE is the slowest to do so: a shift of a
+#   few units in $T$ is a shift in $s$ that fades only as $L^{-1/3}$.
+#
+# Why is the full lattice special? For $\mu < 1$, the first particles must cross an empty road, and
+# the crowd thins out before it meets the door. On the full lattice it presses on the door from the
+# start. Even a fast door then leaves its mark on the fluctuations, although not on the limit of
+# $T/L$.
+
+# %%
+outputs = Outputs(output_dir, "slow_exit")
+outputs.figure(figure)
+outputs.table(table, digits=9)
