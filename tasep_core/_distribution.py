@@ -250,7 +250,7 @@ class Distribution(rv_continuous):
     @cached_property
     def _quadrature(self) -> tuple[Floats, Floats]:
         # The trapezoidal rule converges geometrically on smooth, decaying integrands.
-        log_odds, step = np.linspace(-44, 56, 501, retstep=True)
+        log_odds, step = np.linspace(-32, 40, 361, retstep=True)
         return self._quantile(log_odds), step * logistic.pdf(log_odds)
 
     def _point(self, z: Any) -> Any:
@@ -269,11 +269,11 @@ class Distribution(rv_continuous):
         centre, width = self._bulk
         step = width / centre if self.a == 0 else width
         left, right = [-step], [step]
+        # The tails are costly, so the steps stay short and overshoot little.
         while self._log_odds(left[-1]) > lowest:
-            left.append(2 * left[-1])
-        # Far to the right the master equation is costly, so there the steps stay short.
+            left.append(left[-1] * (1.2 if len(left) < 24 else 2))
         while self._log_odds(right[-1]) < highest:
-            right.append(right[-1] + min(right[-1], 0.5))
+            right.append(right[-1] + min(0.2 * right[-1], 0.5))
         return np.array([*left[::-1], 0, *right])
 
     def _quantile(self, log_odds: Floats) -> Floats:

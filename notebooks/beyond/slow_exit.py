@@ -17,7 +17,7 @@
 # nature at the same point. Throughout, $N = \mu L$ particles start on the first of $L$ sites.
 
 # %% tags=["parameters"]
-density = 0.25  # μ = N/L
+density = 0.25  # μ, which is N/L
 lengths = [32, 128]  # the values of L for the exact curves
 exit_rates = [0.12, 0.16, 0.2, 0.25, 0.3, 0.4, 0.5, 0.7, 1.0]  # the values of β on those curves
 L_large = 800  # the longest simulated lattice, for the fluctuations

@@ -32,7 +32,7 @@ def poisson_tail(K: int, t: arb, gain: arb | int = 1) -> tuple[arb, arb]:
         return density, density * t / K * _falling_series(ratios, ctx.prec)
     ratios = zip(range(bottom * (K - 1), -1, -bottom), itertools.repeat(top))
     # The smaller the density, the fewer digits of the series can show in the result.
-    bits = max(ctx.prec + int(float(density.log()) / math.log(2)), 0)
+    bits = max(ctx.prec + int(float(density.abs_upper().log()) / math.log(2)), 0)
     return density, 1 - density * _falling_series(ratios, bits)
 
 
@@ -92,7 +92,7 @@ class LogOdds:
 
     def __init__(self, formula: Formula, tail: Callable[[arb], arb] | None = None) -> None:
         self.formula, self.tail = formula, tail
-        self.bits = 128
+        self.bits = 256 if tail else 128  # Late times take up to 133 bits by themselves.
 
     def __call__(self, t: float) -> tuple[float, float]:
         while True:

@@ -71,7 +71,9 @@ class Table:
         while (first := edges[0]) >= earliest and first > self.earliest:
             if (at := self.known(first))[0] <= -_UNDERFLOW - 50:
                 break
-            reach = first * math.exp(-(1.2 * _UNDERFLOW + at[0]) / (at[1] * first))
+            # One edge lies just past what the moments need: a slow exit makes the rest dear.
+            depth = 45 if at[0] > -36 else 1.2 * _UNDERFLOW
+            reach = first * math.exp(-(depth + at[0]) / (at[1] * first))
             edges.insert(0, max(centre * (first / centre) ** 4, reach, self.earliest))
         return edges
 

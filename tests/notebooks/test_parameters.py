@@ -5,6 +5,7 @@ import warnings
 import jupytext
 import matplotlib.pyplot as plt
 import pandas as pd
+import papermill
 import pytest
 
 from support import assert_close, assert_within_errors
@@ -111,3 +112,8 @@ def test_only_the_step_start_needs_room(run):
         ["step", 10],
     ]
     assert_within_errors(table.beta_simulated, table.stderr, table.beta)
+
+
+@pytest.mark.parametrize("notebook", select([]), ids=lambda notebook: notebook.name)
+def test_plain_papermill_sees_every_parameter(notebook):
+    assert list(papermill.inspect_notebook(notebook.path)) == list(notebook.defaults)
