@@ -13,6 +13,7 @@ import pandas as pd
 from benchmarks import peers
 from benchmarks.timing import best_seconds, in_new_process
 from tasep_core import Tasep, exit_time_law, sample_exit_times
+from tasep_core._rules import Rules
 
 MODEL = Tasep(50, 1000)
 DRAW = "NumPy's exponential draw"
@@ -25,10 +26,10 @@ Job = tuple[Callable[[], object], int]  # the work, and the hops in it
 
 
 def ours(model: Tasep, method: str, workers: int = 1, share: float = 1) -> Job:
-    histories = 128 * max(1, round(share * _HOPS[method] / model._hops_to_exit / 128))
+    histories = 128 * max(1, round(share * _HOPS[method] / Rules(model).hops_to_exit / 128))
     sample_exit_times(model, 1, method=method)  # compiles
     work = partial(sample_exit_times, model, histories, method=method, workers=workers)
-    return work, histories * model._hops_to_exit
+    return work, histories * Rules(model).hops_to_exit
 
 
 def nanoseconds(jobs: dict, rounds: int = _ROUNDS) -> pd.Series:
@@ -62,7 +63,7 @@ def against_peers() -> pd.DataFrame:
             for seed in range(histories):
                 peer(seed, end, 1)
 
-        jobs[name] = work, histories * MODEL._hops_to_exit
+        jobs[name] = work, histories * Rules(MODEL).hops_to_exit
     uneven = Tasep(50, 1000, hop_rate=np.linspace(0.9, 1.1, 1000))
     jobs["gillespie, unequal rates"] = ours(uneven, "gillespie", share=0.1)
     jobs |= {method: ours(MODEL, method) for method in _HOPS}

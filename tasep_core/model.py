@@ -4,13 +4,11 @@ import reprlib
 from collections.abc import Iterable, Set, Sized
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
 from tasep_core import _checks, _limits
+from tasep_core._picture import lattice_html
 
 __all__ = ["Tasep"]
 
@@ -76,95 +74,18 @@ class Tasep:
         for name, given in [("exit_rate", exit_rate is not None), ("entry_rate", entry_rate > 0)]:
             if given and lattice != "finite":
                 raise ValueError(f"{name} needs lattice='finite', not lattice={lattice!r}")
-        if self.entry_rate or self._common_rate is None:
+        if self.entry_rate or self.exit_rate not in (None, self.hop_rate):
             _limits.STORED_SITES.enforce(L, f"L = {L}")
 
     def __repr__(self) -> str:
         defaults = {"lattice": "finite", "hop_rate": 1, "exit_rate": None, "entry_rate": 0}
         shown = [name for name, default in defaults.items() if getattr(self, name) != default]
-        shown += [] if self._is_step else ["start"]
+        shown += ["start"] if self.N and self.start[-1] > self.N else []
         options = "".join(f", {name}={reprlib.repr(getattr(self, name))}" for name in shown)
         return f"Tasep(N={self.N}, L={self.L}{options})"
 
     def _repr_html_(self) -> str:
-        from tasep_core._picture import lattice_html
-
-        return lattice_html(self)
-
-    @property
-    def _is_step(self) -> bool:
-        return self.N == 0 or self.start[-1] == self.N
-
-    @property
-    def _is_recurrent(self) -> bool:
-        """Whether particles keep circulating or arriving, so that the lattice never stays empty."""
-        return self.lattice == "ring" or self.entry_rate > 0
-
-    @cached_property
-    def _common_rate(self) -> float | None:
-        """The rate of leaving a site if it is the same for all of them."""
-        if isinstance(self.hop_rate, tuple):
-            rates = self._site_rates()
-            return float(rates[0]) if (rates == rates[0]).all() else None
-        last = self._rate_of(self.L)
-        return float(last) if self.L == 1 or last == self.hop_rate else None
-
-    @property
-    def _hops_to_exit(self) -> int:
-        """The hops that the exit time depends on.
-
-        On the infinite lattice these go on past site L, until the last particle has room at L+1.
-        """
-        beyond = self.N * (self.N - 1) // 2 if self.lattice == "infinite" else 0
-        return self.N * (self.L + 1) - sum(self.start) + beyond
-
-    def _rate_of(self, site: int) -> _Rate:
-        if site == self.L and self.exit_rate is not None:
-            return self.exit_rate
-        return self.hop_rate[site - 1] if isinstance(self.hop_rate, tuple) else self.hop_rate
-
-    def _site_rates(self) -> _checks.Floats:
-        """The rates of leaving sites 1..L."""
-        rates = np.full(self.L, np.asarray(self.hop_rate, dtype=float))
-        rates[-1] = self._rate_of(self.L)
-        return rates
-
-    def _require_no_trap(self, first_site: int, consequence: str) -> None:
-        if self._common_rate is None:
-            traps = first_site + np.flatnonzero(self._site_rates()[first_site - 1 :] == 0)
-        else:
-            traps = np.array([first_site] if self._common_rate == 0 else [])
-        if traps.size:
-            name = "exit_rate" if traps[0] == self.L and self.exit_rate == 0 else "hop_rate"
-            raise ValueError(
-                f"{name} is 0 at site {traps[0]}, which traps a particle, so {consequence}; "
-                "use a positive rate, or simulate(model, until=...)"
-            )
-
-    def _require_exit(self) -> None:
-        if self._is_recurrent:
-            cause = "lattice='ring'" if self.lattice == "ring" else "entry_rate > 0"
-            raise ValueError(
-                f"a model with {cause} has no exit time; "
-                "use simulate(model, until=...), sample_stationary or stationary_state"
-            )
-        if self.N:
-            self._require_no_trap(self.start[0], "the lattice never empties")
-
-    def _require_stationary(self) -> None:
-        if not self._is_recurrent:
-            raise ValueError(
-                "a stationary state needs lattice='ring' or entry_rate > 0; "
-                "this model empties, so use exit_time_law or density_profile"
-            )
-        _limits.STORED_SITES.enforce(self.L, f"L = {self.L}")
-        if self.N or self.entry_rate:
-            self._require_no_trap(1, "the lattice jams")
-
-
-def _require_model(model: object) -> None:
-    if not isinstance(model, Tasep):
-        raise TypeError(f"model must be a Tasep, such as Tasep(3, 10), not {reprlib.repr(model)}")
+        return lattice_html(repr(self), self.L, self.start, self.lattice, self.entry_rate > 0)
 
 
 def _rate(name: str, value: Any) -> _Rate:

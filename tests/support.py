@@ -104,11 +104,17 @@ def models(draw, kinds=("finite", "infinite"), most_sites=7):
     return Tasep(len(start), L, lattice=kind.replace("open", "finite"), start=start, **options)
 
 
+def rate_of(model, site):
+    if site == model.L and model.exit_rate is not None:
+        return model.exit_rate
+    return model.hop_rate[site - 1] if isinstance(model.hop_rate, tuple) else model.hop_rate
+
+
 def hops_from(model, sites):
     """The rules, written down once more: each (new sites, rate) that can follow `sites`."""
     for site in sites:
         target = 1 if model.lattice == "ring" and site == model.L else site + 1
-        if target not in sites and (rate := model._rate_of(min(site, model.L))):
+        if target not in sites and (rate := rate_of(model, site)):
             arrived = [] if model.lattice == "finite" and target > model.L else [target]
             yield tuple(sorted({*sites, *arrived} - {site})), rate
     if model.entry_rate and 1 not in sites:

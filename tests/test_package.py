@@ -1,4 +1,5 @@
 import ast
+import graphlib
 import re
 import shutil
 import subprocess
@@ -111,3 +112,33 @@ def test_sampling_works_where_no_cache_can_be_written(tmp_path):
     value = float(run_python(code, cwd=tmp_path, env={"HOME": str(blocked)}))
     assert value == tasep_core.sample_exit_times(tasep_core.Tasep(1, 1), 1, rng=1)[0]
     assert not list(tmp_path.rglob("*.nb?"))
+
+
+def test_the_rules_have_one_home():
+    sources = [
+        path
+        for path in REPOSITORY.glob("tasep_core/**/*.py")
+        if path.stem not in ("model", "_rules")
+    ]
+    reaching = [
+        path.name for path in sources if re.search(r"model\._|\.lattice\b", path.read_text("utf-8"))
+    ]
+    assert len(sources) > 30 and not reaching
+
+
+def test_no_imports_go_in_a_circle():
+    graph = {}
+    for path in (
+        REPOSITORY.glob("tasep_core/**/[!_]*.py"),
+        REPOSITORY.glob("tasep_core/**/_[!_]*.py"),
+    ):
+        for file in path:
+            nodes = [
+                n for n in ast.walk(ast.parse(file.read_bytes())) if isinstance(n, ast.ImportFrom)
+            ]
+            names = [(n.module, f"{n.module}.{alias.name}") for n in nodes for alias in n.names]
+            graph[".".join(file.relative_to(REPOSITORY).with_suffix("").parts)] = set().union(
+                *names
+            )
+    assert "tasep_core._picture" in graph["tasep_core.model"]
+    graphlib.TopologicalSorter(graph).prepare()

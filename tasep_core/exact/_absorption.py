@@ -12,10 +12,10 @@ from scipy.sparse.linalg import spsolve_triangular
 
 from tasep_core import _limits
 from tasep_core._checks import Floats
+from tasep_core._rules import Rules
 from tasep_core._special import log_poisson, poisson
 from tasep_core.exact._chain import Emptying
 from tasep_core.exact.master_equation import _jump_rates
-from tasep_core.model import Tasep
 
 _STIFF = 100  # the ratio of fastest to slowest rate past which squaring beats stepping
 _DENSE = 512  # the most configurations for which dense matrices are kept
@@ -23,9 +23,9 @@ _BLOCK = 2**20  # values in a working array
 
 
 class Absorption:
-    def __init__(self, model: Tasep) -> None:
-        self.hops = model._hops_to_exit
-        self.jumps = _jump_rates(model, Emptying(model).chain())
+    def __init__(self, rules: Rules) -> None:
+        self.hops = rules.hops_to_exit
+        self.jumps = _jump_rates(rules, Emptying(rules).chain())
         self.leaving = self.jumps.sum(axis=1)
         self.slowest, self.fastest = self.leaving[:-1].min(), self.leaving.max()
         # Each wait is at most as long as one at the slowest rate, so by this time all is over.

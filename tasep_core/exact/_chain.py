@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from tasep_core import _limits
 from tasep_core._checks import Integers
 from tasep_core._limits import Limit
-from tasep_core.model import Tasep
+from tasep_core._rules import Rules, Scope
+
+ORDERED = Scope("back substitution", "finite infinite start hop_rate exit_rate")
 
 
 class Chain(NamedTuple):
@@ -29,11 +31,11 @@ class Emptying:
     many configurations as the particles behind have arrangements, so nothing is looked up.
     """
 
-    def __init__(self, model: Tasep, limit: Limit = _limits.CONFIGURATIONS) -> None:
-        self.starts = model.start[::-1]
-        self.gone = model.L + 1 if model.lattice == "finite" else -1
-        self.ends = _final_sites(model)
-        limit.enforce(1 + sum(self.ends) - sum(self.starts), repr(model))
+    def __init__(self, rules: Rules, limit: Limit = _limits.CONFIGURATIONS) -> None:
+        self.starts = rules.start[::-1]
+        self.gone = rules.L + 1 if rules.is_finite else -1
+        self.ends = _final_sites(rules)
+        limit.enforce(1 + sum(self.ends) - sum(self.starts), repr(rules))
         # For each particle and each of its sites: the arrangements of the particles behind.
         self.arrangements: list[Integers] = []
         totals, behind = np.ones(1, np.int64), 0
@@ -41,7 +43,7 @@ class Emptying:
             room = self._room_behind(np.arange(start, end + 1), behind, behind + len(totals) - 1)
             self.arrangements.append(totals[room - 1])
             totals, behind = np.cumsum(self.arrangements[-1]), start
-            limit.enforce(totals[-1], repr(model))
+            limit.enforce(totals[-1], repr(rules))
         self.arrangements.reverse()
         self.size = int(totals[-1])
 
@@ -74,34 +76,34 @@ class Emptying:
         return [tuple(row[:count].tolist()) for row, count in zip(table, present, strict=True)]
 
 
-def _final_sites(model: Tasep) -> list[int]:
+def _final_sites(rules: Rules) -> list[int]:
     """Where each particle ends, front first.
 
     On the infinite lattice, hops past site L + N could no longer delay the last particle.
     """
-    L, starts, ends = model.L, np.array(model.start[::-1], np.int64), []
-    if model._common_rate is None:
-        traps = np.append(np.flatnonzero(model._site_rates() == 0) + 1, L + 1)
+    L, starts, ends = rules.L, np.array(rules.start[::-1], np.int64), []
+    if rules.common_rate is None:
+        traps = np.append(np.flatnonzero(rules.site_rates == 0) + 1, L + 1)
         stops = traps[np.searchsorted(traps, starts)]
     else:
-        stops = np.full(model.N, L + 1) if model._common_rate else starts
+        stops = np.full(rules.N, L + 1) if rules.common_rate else starts
     ahead = L + 1
-    for behind, stop in zip(range(model.N - 1, -1, -1), stops.tolist(), strict=True):
+    for behind, stop in zip(range(rules.N - 1, -1, -1), stops.tolist(), strict=True):
         ahead = stop if ahead > L else min(stop, ahead - 1)
-        ends.append(ahead + behind if model.lattice == "infinite" and ahead > L else ahead)
+        ends.append(ahead + behind if rules.is_infinite and ahead > L else ahead)
     return ends
 
 
-def recurrent_chain(model: Tasep) -> tuple[Chain, list[tuple[int, ...]]]:
+def recurrent_chain(rules: Rules) -> tuple[Chain, list[tuple[int, ...]]]:
     """The chain of a ring or a lattice with entry, and its configurations, the start first."""
-    L, ring = model.L, model.lattice == "ring"
+    L, ring = rules.L, rules.is_ring
     _limits.RECURRENT_SITES.enforce(L, f"L = {L}")
-    _limits.RECURRENT_CONFIGURATIONS.enforce(math.comb(L, model.N) if ring else 2**L, repr(model))
-    rates = [model.entry_rate, *model._site_rates().tolist()]
+    _limits.RECURRENT_CONFIGURATIONS.enforce(math.comb(L, rules.N) if ring else 2**L, repr(rules))
+    rates = [rules.entry_rate, *rules.site_rates.tolist()]
     # A configuration is an integer whose bit x tells whether site x is occupied.
     flips = [3 << site for site in range(L + 1)]
     flips[0], flips[L] = 2, (1 << L) ^ (2 if ring else 0)
-    masks = [sum(1 << site for site in model.start)]
+    masks = [sum(1 << site for site in rules.start)]
     numbers, hops = {masks[0]: 0}, []
     for source, mask in enumerate(masks):
         blocked = (mask >> 1) | ((mask & 2) << (L - 1) if ring else 0)

@@ -7,15 +7,15 @@ from typing import NamedTuple
 from flint import arb
 
 from tasep_core import _limits
+from tasep_core._rules import Rules, Scope
 from tasep_core.exact import _laguerre, _pfaffian, _wronskian
 from tasep_core.exact._balls import Formula, confluent, poisson
 from tasep_core.exact._table import Table
-from tasep_core.model import Tasep
 
-SCOPES = {
-    "pfaffian": "lattice='finite' and equal hop rates",
-    "laguerre": "lattice='infinite' and a start without gaps",
-    "wronskian": "lattice='infinite'",
+SCOPES = {  # the quickest first
+    "pfaffian": Scope("method='pfaffian'", "finite start exit_rate"),
+    "laguerre": Scope("method='laguerre'", "infinite"),
+    "wronskian": Scope("method='wronskian'", "infinite start"),
 }
 
 
@@ -91,25 +91,11 @@ class Case(NamedTuple):
         return _table(self._replace(rate=1))
 
 
-def cases(model: Tasep) -> dict[str, Case]:
-    """The formulas that apply to a model with particles and an exit, the quickest first."""
-    L, last = model.L, model.start[0]
-    exit_rate = float(model._rate_of(L))
-    hop_rates = (
-        set(model.hop_rate[last - 1 : -1])
-        if isinstance(model.hop_rate, tuple)
-        else {model._rate_of(last)}
-    )
-    if len(hop_rates) > 1:
-        return {}
-    rate = float(hop_rates.pop()) if hop_rates else exit_rate
-    holes = tuple(L - site - k for k, site in enumerate(model.start[::-1]))
-    methods = (
-        ["pfaffian"]
-        if model.lattice == "finite"
-        else ["laguerre", "wronskian"][holes[0] < holes[-1] :]
-    )
-    return {method: Case(method, holes, exit_rate / rate, rate) for method in methods}
+def case_of(rules: Rules, method: str) -> Case:
+    """For a model with particles and an exit, within the method's scope."""
+    rate = float(rules.rate_of(rules.first_site))
+    holes = tuple(rules.L - site - k for k, site in enumerate(rules.start[::-1]))
+    return Case(method, holes, float(rules.rate_of(rules.L)) / rate, rate)
 
 
 def _packed_bulk(N: int, L: int, beta: float) -> tuple[float, float]:

@@ -14,10 +14,11 @@ from scipy import special
 from tasep_core import _checks
 from tasep_core._checks import Floats
 from tasep_core._distribution import Distribution
+from tasep_core._rules import Rules
 from tasep_core.exact._absorption import Absorption
 from tasep_core.exact._chain import Emptying
-from tasep_core.exact._formulas import SCOPES, Case, cases
-from tasep_core.model import Tasep, _require_model
+from tasep_core.exact._formulas import SCOPES, Case, case_of
+from tasep_core.model import Tasep
 
 __all__ = ["exit_time_law"]
 
@@ -37,30 +38,25 @@ def exit_time_law(model: Tasep, *, method: str = "auto") -> "_ExitTimeLaw":
         ``"laguerre"`` a start without gaps. ``"master_equation"`` takes any rates, on small
         lattices. ``"auto"`` takes the quickest that applies.
     """
-    _require_model(model)
+    rules = Rules(model)
     _checks.one_of("method", method, ["auto", "master_equation", *SCOPES])
-    model._require_exit()
-    return (_ExitTimeLaw if model.N else _AtOnce)(model, method)
+    rules.require_exit()
+    return (_ExitTimeLaw if rules.N else _AtOnce)(rules, method)
 
 
-def _choose(model: Tasep, method: str) -> tuple[str, Case | None, bool]:
+def _choose(rules: Rules, method: str) -> tuple[str, Case | None, bool]:
     """The method, the formula if one may be used, and whether the chain gives the moments."""
-    formulas = cases(model)
-    best = next(iter(formulas.values()), None)
-    if method in formulas:
-        formulas[method].enforce_limits()
-        return method, formulas[method], False
+    formula = next((name for name, scope in SCOPES.items() if rules.within(scope)), None)
     if method in SCOPES:
-        raise ValueError(
-            f"method={method!r} needs {SCOPES[method]}; "
-            f"for {model!r} use method={best.method if best else 'master_equation'!r}"
-        )
-    if method == "master_equation" or best is None:
+        rules.require(SCOPES[method], f"method={formula or 'master_equation'!r}")
+        (case := case_of(rules, method)).enforce_limits()
+        return method, case, False
+    if method == "master_equation" or formula is None:
         return "master_equation", None, True
-    configurations = math.inf
-    if not model._is_step or best.beta != 1:  # The paper's own case always takes its formula.
+    best, configurations = case_of(rules, formula), math.inf
+    if best.gaps or best.beta != 1 or best.L < rules.L:  # The paper's case takes its formula.
         with suppress(ValueError):
-            configurations = Emptying(model).size
+            configurations = Emptying(rules).size
     try:
         best.enforce_limits()
     except ValueError:
@@ -76,25 +72,25 @@ def _choose(model: Tasep, method: str) -> tuple[str, Case | None, bool]:
 
 
 class _ExitTimeLaw(Distribution):
-    def __init__(self, model: Tasep, method: str) -> None:
-        super().__init__(a=0, b=math.inf if model.N else 0, name="exit_time")
-        self.model, self._asked = model, method
+    def __init__(self, rules: Rules, method: str) -> None:
+        super().__init__(a=0, b=math.inf if rules.N else 0, name="exit_time")
+        self.model, self._rules, self._asked = rules.model, rules, method
         self.method, self._case, self._moments_by_chain = self._choice()
-        if self.method == "master_equation" and model.N:
+        if self.method == "master_equation" and rules.N:
             self._chain  # noqa: B018  Past its limit, it is refused now.
 
     def _choice(self) -> tuple[str, Case | None, bool]:
-        return _choose(self.model, self._asked)
+        return _choose(self._rules, self._asked)
 
     @cached_property
     def _chain(self) -> Absorption:
-        return Absorption(self.model)
+        return Absorption(self._rules)
 
     def __repr__(self) -> str:
         return f"exit_time_law({self.model!r}, method={self.method!r})"
 
     def _updated_ctor_param(self) -> dict[str, Any]:
-        return {"model": self.model, "method": self._asked}
+        return {"rules": self._rules, "method": self._asked}
 
     def _evaluate(self, x: Floats) -> Floats:
         if self.method == "master_equation":
@@ -105,7 +101,7 @@ class _ExitTimeLaw(Distribution):
             if (sharp := (logs[:2].min(axis=0) < -745) & (logs[2] > -700)).any():
                 logs[:, sharp] = self._from_table(x[sharp], past_underflow=True)
             values = np.exp(logs)
-        values[2, (x == 0) & (self.model._hops_to_exit > 1)] = 0
+        values[2, (x == 0) & (self._rules.hops_to_exit > 1)] = 0
         return values
 
     def _logarithms(self, x: Floats, row: int) -> Floats:
@@ -150,7 +146,7 @@ class _AtOnce(_ExitTimeLaw):
     """Without particles, the lattice is empty at time 0."""
 
     def _choice(self) -> tuple[str, Case | None, bool]:
-        usual = "pfaffian" if self.model.lattice == "finite" else "laguerre"
+        usual = "pfaffian" if self._rules.is_finite else "laguerre"
         return usual if self._asked == "auto" else self._asked, None, False
 
     def sf(self, x: ArrayLike, *args: Any, **options: Any) -> Any:

@@ -14,8 +14,9 @@ from flint import fmpq, fmpq_poly
 
 from tasep_core import _limits
 from tasep_core._limits import Limit
-from tasep_core.exact._chain import Emptying
-from tasep_core.model import Tasep, _require_model
+from tasep_core._rules import Rules
+from tasep_core.exact._chain import ORDERED, Emptying
+from tasep_core.model import Tasep
 
 if TYPE_CHECKING:
     import sympy
@@ -25,7 +26,7 @@ __all__ = ["laplace_transform", "rational_mean"]
 
 def rational_mean(model: Tasep) -> Fraction:
     """The mean exit time (Eq. 8), exactly. A rate of 0.1 means 1/10."""
-    hops = _hops(model, _limits.RATIONAL_CONFIGURATIONS)
+    hops = _hops(Rules(model), _limits.RATIONAL_CONFIGURATIONS)
     means = [fmpq(0)] * len(hops)
     for source in reversed(range(len(hops) - 1)):
         later = sum(rate * means[target] for target, rate in hops[source])
@@ -35,7 +36,8 @@ def rational_mean(model: Tasep) -> Fraction:
 
 def laplace_transform(model: Tasep) -> "sympy.Expr":
     """The Laplace transform of the exit time's density (Eqs. 5–7), factored, in `Symbol("s")`."""
-    hops = _hops(model, _limits.TRANSFORM_CONFIGURATIONS)
+    rules = Rules(model)
+    hops = _hops(rules, _limits.TRANSFORM_CONFIGURATIONS)
     totals = [sum(rate for _, rate in leaving) for leaving in hops]
     rates = list(dict.fromkeys(totals[:-1]))
     numbers = {rate: number for number, rate in enumerate(rates)}
@@ -48,7 +50,7 @@ def laplace_transform(model: Tasep) -> "sympy.Expr":
             poles[source] |= poles[target]
             hops_left[source] = hops_left[target] + 1
         poles[source][numbers[totals[source]]] += 1
-        _limits.TRANSFORM_DEGREE.enforce(poles[source].total() - hops_left[source], repr(model))
+        _limits.TRANSFORM_DEGREE.enforce(poles[source].total() - hops_left[source], repr(rules))
 
     factors = [fmpq_poly([rate, 1]) for rate in rates]
     numerators = [fmpq_poly([1])] * len(hops)
@@ -61,15 +63,15 @@ def laplace_transform(model: Tasep) -> "sympy.Expr":
     return _factored(numerators[0], [(factors[n], power) for n, power in poles[0].items()])
 
 
-def _hops(model: Tasep, limit: Limit) -> list[list[tuple[int, fmpq]]]:
+def _hops(rules: Rules, limit: Limit) -> list[list[tuple[int, fmpq]]]:
     """For each configuration, the target and the rate of each hop out of it."""
-    _require_model(model)
-    model._require_exit()
-    chain = Emptying(model, limit).chain()
+    rules.require_exit()
+    rules.require(ORDERED, "sample_exit_times")
+    chain = Emptying(rules, limit).chain()
 
     @cache
     def rate_of(site: int) -> fmpq:
-        return fmpq(*Fraction(str(model._rate_of(site))).as_integer_ratio())
+        return fmpq(*Fraction(str(rules.rate_of(site))).as_integer_ratio())
 
     hops: list[list[tuple[int, fmpq]]] = [[] for _ in range(chain.size)]
     for source, target, site in zip(*(column.tolist() for column in chain[1:]), strict=True):

@@ -7,12 +7,15 @@ from scipy import linalg
 
 from tasep_core import _limits
 from tasep_core._checks import Floats
+from tasep_core._rules import Rules, Scope
 from tasep_core.exact._chain import recurrent_chain
 from tasep_core.exact.master_equation import _jump_rates
-from tasep_core.model import Tasep, _require_model
+from tasep_core.model import Tasep
 
 __all__ = ["StationaryState", "stationary_state"]
 
+_UNIFORM = Scope("the uniform state", "ring start")
+_MATRIX_PRODUCT = Scope("the matrix product", "finite start entry_rate exit_rate")
 _BLOCK = 128  # states eliminated at once
 
 
@@ -29,19 +32,18 @@ def stationary_state(model: Tasep) -> StationaryState:
     At equal hop rates, with any entry and exit rates, they come from a formula. Unequal hop
     rates go through the master equation, which needs a short lattice.
     """
-    _require_model(model)
-    model._require_stationary()
-    N, L, rates = model.N, model.L, model._site_rates()
-    if model.lattice == "ring":
-        if N in (0, L):
-            return StationaryState(np.full(L, N / L), 0.0)
-        if (rates == rates[0]).all():  # Then all configurations are equally likely.
-            return StationaryState(np.full(L, N / L), float(rates[0] * N * (L - N) / (L * (L - 1))))
-    elif (rates[:-1] == rates[0]).all():
+    rules = Rules(model)
+    rules.require_stationary()
+    N, L, rates = rules.N, rules.L, rules.site_rates
+    if rules.is_ring and N in (0, L):
+        return StationaryState(np.full(L, N / L), 0.0)
+    if rules.within(_UNIFORM):  # Then all configurations are equally likely.
+        return StationaryState(np.full(L, N / L), float(rates[0] * N * (L - N) / (L * (L - 1))))
+    if rules.within(_MATRIX_PRODUCT):
         _limits.MATRIX_PRODUCT_SITES.enforce(L, f"L = {L}")
-        density, current = _matrix_product(L, model.entry_rate / rates[0], rates[-1] / rates[0])
+        density, current = _matrix_product(L, rules.entry_rate / rates[0], rates[-1] / rates[0])
         return StationaryState(density, float(current * rates[0]))
-    return _master_equation(model)
+    return _master_equation(rules)
 
 
 def _matrix_product(L: int, alpha: float, beta: float) -> StationaryState:
@@ -65,16 +67,16 @@ def _matrix_product(L: int, alpha: float, beta: float) -> StationaryState:
     return StationaryState(density, scale * Z[L - 1] / Z[L])
 
 
-def _master_equation(model: Tasep) -> StationaryState:
+def _master_equation(rules: Rules) -> StationaryState:
     """Every hop adds 1 to the sum of the occupied sites, modulo L on a ring and L + 1 otherwise.
 
     So the chain goes round a cycle of levels, and only one level needs a dense matrix.
     """
-    chain, states = recurrent_chain(model)
-    period = model.L + (model.lattice != "ring")
+    chain, states = recurrent_chain(rules)
+    period = rules.L + (not rules.is_ring)
     level_of = np.array([sum(state) % period for state in states])
     levels = [np.flatnonzero(level_of == level) for level in range(period)]
-    jumps = _jump_rates(model, chain)
+    jumps = _jump_rates(rules, chain)
     leaving = jumps.sum(axis=1)
     choices = [
         (jumps[here][:, following] / leaving[here, None]).tocsr()
@@ -91,7 +93,7 @@ def _master_equation(model: Tasep) -> StationaryState:
         raise ValueError("the rates in hop_rate are too far apart for double precision")
     weights /= weights.sum()
     sites = np.array([site - 1 for state in states for site in state])
-    density = np.bincount(sites, np.repeat(weights, [len(state) for state in states]), model.L)
+    density = np.bincount(sites, np.repeat(weights, [len(state) for state in states]), rules.L)
     return StationaryState(density.astype(float), float(weights @ leaving / period))
 
 

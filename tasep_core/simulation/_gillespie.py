@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tasep_core._checks import Floats, Integers
-from tasep_core.model import Tasep
+from tasep_core._rules import Rules
 from tasep_core.simulation._compile import inlined, kernel
 from tasep_core.simulation._streams import Words, exponential, load_stream, new_lanes, uniform
 
@@ -46,27 +46,27 @@ class Events(NamedTuple):
     sites: Integers  # where each particle arrived
 
 
-def new_engine(model: Tasep, *, follow_past_exit: bool = True) -> Engine:
+def new_engine(rules: Rules, *, follow_past_exit: bool = True) -> Engine:
     """An engine for the model, to be started with `restart`.
 
     On the infinite lattice, hops past site L+N cannot affect sites 1..L before these are empty.
     Without `follow_past_exit` particles are dropped there, so that the run comes to an end.
     """
-    rate, entry = model._common_rate, float(model.entry_rate)
+    rate, entry = rules.common_rate, rules.entry_rate
     if rate is not None and entry in (0, rate):
         rates = np.array([rate])
     else:
-        rates = np.append(entry, model._site_rates())
-    if model.lattice == "finite":
-        exit_site = model.L + 1
+        rates = np.append(entry, rules.site_rates)
+    if rules.is_finite:
+        exit_site = rules.L + 1
     else:
-        exit_site = _NEVER if follow_past_exit or model.lattice == "ring" else model.L + model.N + 1
-    slots = model.L + 1 if entry else max(model.N, 1)
+        exit_site = _NEVER if follow_past_exit or rules.is_ring else rules.L + rules.N + 1
+    slots = rules.L + 1 if entry else max(rules.N, 1)
     return Engine(
-        start=np.array(model.start[::-1] + ((0,) if entry else ()), np.int64),
+        start=np.array(rules.start[::-1] + ((0,) if entry else ()), np.int64),
         rates=rates,
         exit_site=exit_site,
-        ring_length=model.L if model.lattice == "ring" else _NEVER,
+        ring_length=rules.L if rules.is_ring else _NEVER,
         sites=np.zeros(slots, np.int64),
         labels=np.zeros(slots, np.int64),
         mobile=np.zeros(slots, np.int64),
@@ -86,23 +86,23 @@ def has_stopped(engine: Engine) -> bool:
     return bool(engine.clock[NEXT] == np.inf)
 
 
-def most_events(model: Tasep, until: float, *, follow_past_exit: bool = True) -> float:
+def most_events(rules: Rules, until: float, *, follow_past_exit: bool = True) -> float:
     """An upper bound on the mean number of events up to a time."""
-    N, L, common = model.N, model.L, model._common_rate
-    rates = model._site_rates() if common is None else np.array([common])
-    if model.entry_rate:
-        rates, N, movers = np.append(rates, float(model.entry_rate)), L, L // 2 + 1
+    N, L, common = rules.N, rules.L, rules.common_rate
+    rates = rules.site_rates if common is None else np.array([common])
+    if rules.entry_rate:
+        rates, N, movers = np.append(rates, rules.entry_rate), L, L // 2 + 1
     else:
-        movers = min(N, L - N) if model.lattice == "ring" else N
+        movers = min(N, L - N) if rules.is_ring else N
     slowest, fastest = float(rates.min()), float(rates.max())
     if not movers or not fastest:
         return 0
     bound = until * fastest * movers
-    if model._is_recurrent:
+    if rules.is_recurrent:
         # No bond passes more particles than the slowest one does, plus those on the lattice.
         return min(bound, (L + 1) * ((until * slowest if slowest else 0) + N))
-    if model.lattice == "finite" or not follow_past_exit:
-        return min(bound, N * (L + N) if model.lattice == "infinite" else model._hops_to_exit)
+    if rules.is_finite or not follow_past_exit:
+        return min(bound, N * (L + N) if rules.is_infinite else rules.hops_to_exit)
     return bound
 
 

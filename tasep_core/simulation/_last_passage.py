@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tasep_core._checks import Floats, Integers
-from tasep_core.model import Tasep
+from tasep_core._rules import Rules, Scope
 from tasep_core.simulation._compile import inlined, kernel
 from tasep_core.simulation._logarithm import reduced_logarithm
 from tasep_core.simulation._streams import (
@@ -25,6 +25,8 @@ from tasep_core.simulation._streams import (
     load_stream,
     new_lanes,
 )
+
+SCOPE = Scope("method='last_passage'", "finite infinite start hop_rate exit_rate")
 
 
 class Workspace(NamedTuple):
@@ -37,15 +39,15 @@ class Workspace(NamedTuple):
     lanes: Words
 
 
-def prepare(model: Tasep) -> tuple[Workspace, int]:
+def prepare(rules: Rules) -> tuple[Workspace, int]:
     """The workspace and the number of steps, each a diagonal, that `run` needs for a history."""
-    N, rear = model.N, model.start[0]
+    N, rear = rules.N, rules.start[0]
     lead = np.arange(N)[::-1] + rear
-    steps = model.L + 1 - rear
-    rates = model._site_rates() if model._common_rate is None else np.array([model._common_rate])
+    steps = rules.L + 1 - rear
+    rates = rules.site_rates if rules.common_rate is None else np.array([rules.common_rate])
     workspace = Workspace(
-        first_diagonal=np.array(model.start[::-1]) - lead,
-        last_diagonal=model.L - lead if model.lattice == "finite" else np.full(N, steps),
+        first_diagonal=np.array(rules.start[::-1]) - lead,
+        last_diagonal=rules.L - lead if rules.is_finite else np.full(N, steps),
         mean_wait=np.divide(1, rates, out=np.zeros_like(rates), where=rates > 0),
         start_offset=rear - 1,
         passage=aligned_zeros((N + 1) * LANES, float),

@@ -11,7 +11,7 @@ from numpy import uint64
 from numpy.typing import NDArray
 
 from tasep_core._checks import Floats, Integers
-from tasep_core.model import Tasep
+from tasep_core._rules import Rules, Scope
 from tasep_core.simulation._compile import inlined, kernel
 from tasep_core.simulation._logarithm import reduced_logarithm
 from tasep_core.simulation._streams import (
@@ -24,6 +24,7 @@ from tasep_core.simulation._streams import (
     uniform,
 )
 
+SCOPE = Scope("Gillespie in lockstep", "finite infinite start")
 WIDTH = 32  # lanes in use: enough to hide latency, and few enough to stay in the cache
 _NOWHERE = -5  # a site that touches no other
 
@@ -41,24 +42,24 @@ class Workspace(NamedTuple):
     lanes: Words
 
 
-def prepare(model: Tasep) -> tuple[Workspace, int]:
+def prepare(rules: Rules) -> tuple[Workspace, int]:
     """The workspace and the number of steps, each an event, that `run` needs for a history."""
-    finite = model.lattice == "finite"
+    finite = rules.is_finite
     # On the infinite lattice, hops past this wall could no longer delay the last particle.
-    wall = _NOWHERE if finite else model.L + model.N + 1
+    wall = _NOWHERE if finite else rules.L + rules.N + 1
     workspace = Workspace(
-        start=np.array([wall, *model.start[::-1], _NOWHERE]),
-        exit_site=model.L + 1 if finite else _NOWHERE,
-        rate=float(model._rate_of(model.L)),
-        sites=np.zeros((model.N + 2) * WIDTH, np.int32 if model.L < 2**30 else np.int64),
-        mobile=np.zeros((model.N + 2) * WIDTH, np.uint32),
+        start=np.array([wall, *rules.start[::-1], _NOWHERE]),
+        exit_site=rules.L + 1 if finite else _NOWHERE,
+        rate=float(rules.rate_of(rules.L)),
+        sites=np.zeros((rules.N + 2) * WIDTH, np.int32 if rules.L < 2**30 else np.int64),
+        mobile=np.zeros((rules.N + 2) * WIDTH, np.uint32),
         counts=aligned_zeros(LANES, np.int64),
         chosen=aligned_zeros(LANES, uint64),
         clock=aligned_zeros(LANES, float),
         reduced=aligned_zeros(2 * LANES, float),
         lanes=new_lanes(),
     )
-    return workspace, model._hops_to_exit
+    return workspace, rules.hops_to_exit
 
 
 @inlined

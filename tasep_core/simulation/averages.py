@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from tasep_core import _checks, _limits
 from tasep_core._checks import Floats
-from tasep_core.model import Tasep, _require_model
+from tasep_core._rules import Rules
+from tasep_core.model import Tasep
 from tasep_core.simulation import _gillespie, _observers
 from tasep_core.simulation._batches import Batches, Stop
 from tasep_core.simulation._gillespie import EVENTS_PER_CALL
@@ -47,10 +48,10 @@ def mean_positions(
     A particle that has left the finite lattice counts as being at L+1, and on a ring sites stay
     within 1..L. The options are those of `sample_exit_times`.
     """
-    _require_model(model)
+    rules = Rules(model)
     batches = Batches(histories, workers, executor, progress)
-    moves = _observe(model, times, batches, rng, sites=False)
-    return Estimate(moves.mean + model.start[::-1], moves.stderr)
+    moves = _observe(rules, times, batches, rng, sites=False)
+    return Estimate(moves.mean + rules.start[::-1], moves.stderr)
 
 
 def density_profile(
@@ -67,9 +68,9 @@ def density_profile(
 
     The options are those of `sample_exit_times`.
     """
-    _require_model(model)
-    _limits.STORED_SITES.enforce(model.L, f"L = {model.L}")
-    return _observe(model, times, Batches(histories, workers, executor, progress), rng, sites=True)
+    rules = Rules(model)
+    _limits.STORED_SITES.enforce(rules.L, f"L = {rules.L}")
+    return _observe(rules, times, Batches(histories, workers, executor, progress), rng, sites=True)
 
 
 def sample_stationary(
@@ -89,18 +90,18 @@ def sample_stationary(
     errors come from the spread between histories, so they cannot reveal too short a burn-in.
     The options are those of `sample_exit_times`.
     """
-    _require_model(model)
+    rules = Rules(model)
     batches = Batches(histories, workers, executor, progress)
     duration = _checks.non_negative("duration", duration)
     begin = duration if burn_in is None else _checks.non_negative("burn_in", burn_in)
     end = begin + duration
     if not begin < end < np.inf:
         raise ValueError(f"duration must be positive and not vanish beside burn_in: {duration:g}")
-    model._require_stationary()
-    events = _gillespie.most_events(model, end)
+    rules.require_stationary()
+    events = _gillespie.most_events(rules, end)
     batches.require_feasible(events, f"duration = {duration:g} after burn_in = {begin:g}")
-    task = partial(_time_averages, model, begin, end)
-    mean, stderr = _estimate(task, batches, rng, events + model.L + 1000)
+    task = partial(_time_averages, rules, begin, end)
+    mean, stderr = _estimate(task, batches, rng, events + rules.L + 1000)
     return StationarySample(
         Estimate(mean[:-1], stderr[:-1]), Estimate(float(mean[-1]), float(stderr[-1]))
     )
@@ -121,37 +122,37 @@ def _estimate(task: Any, batches: Batches, rng: Any, events_each: float) -> Esti
     return Estimate(mean, np.sqrt(spread / (count - 1 if count > 1 else np.nan)))
 
 
-def _observe(model: Tasep, times: ArrayLike, batches: Batches, rng: Any, sites: bool) -> Estimate:
+def _observe(rules: Rules, times: ArrayLike, batches: Batches, rng: Any, sites: bool) -> Estimate:
     asked = np.atleast_1d(_checks.time_array("times", times, allow_inf=True))
     if asked.shape[1:] not in [(), (1,)]:
         raise ValueError(f"times must be a flat list, not an array of shape {asked.shape}")
-    values = asked.size * (model.L if sites else model.N)
-    _limits.OBSERVED_VALUES.enforce(values, f"times of length {asked.size:,} for {model!r}")
+    values = asked.size * (rules.L if sites else rules.N)
+    _limits.OBSERVED_VALUES.enforce(values, f"times of length {asked.size:,} for {rules!r}")
     distinct, order = np.unique(asked.ravel(), return_inverse=True)
     latest = float(distinct.max(initial=0))
-    events = _gillespie.most_events(model, latest, follow_past_exit=not sites)
+    events = _gillespie.most_events(rules, latest, follow_past_exit=not sites)
     batches.require_feasible(events, f"times up to {latest:g}")
-    task = partial(_snapshots, model, distinct, sites)
-    looks = len(distinct) * (model.L if model.entry_rate else model.N)
+    task = partial(_snapshots, rules, distinct, sites)
+    looks = len(distinct) * (rules.L if rules.entry_rate else rules.N)
     mean, stderr = _estimate(task, batches, rng, events + looks)
     return Estimate(mean[order], stderr[order])
 
 
 def _snapshots(
-    model: Tasep, times: Floats, sites: bool, starts: Words, stop: Stop
+    rules: Rules, times: Floats, sites: bool, starts: Words, stop: Stop
 ) -> tuple[Floats, Floats]:
-    engine = _gillespie.new_engine(model, follow_past_exit=not sites)
-    N, L = (0, model.L) if sites else (model.N, 0)
+    engine = _gillespie.new_engine(rules, follow_past_exit=not sites)
+    N, L = (0, rules.L) if sites else (rules.N, 0)
     seen = _observers.observe_all(engine, starts, times, stop.check, N, L)
     return (seen.occupied, seen.occupied) if sites else (seen.moves, seen.squared_moves)
 
 
 def _time_averages(
-    model: Tasep, begin: float, end: float, starts: Words, stop: Stop
+    rules: Rules, begin: float, end: float, starts: Words, stop: Stop
 ) -> tuple[Floats, Floats]:
     """Sums over histories of the L densities followed by the current, and of their squares."""
-    L, ring = model.L, model.lattice == "ring"
-    engine, events = _gillespie.new_engine(model), _gillespie.new_events(EVENTS_PER_CALL)
+    L, ring = rules.L, rules.is_ring
+    engine, events = _gillespie.new_engine(rules), _gillespie.new_events(EVENTS_PER_CALL)
     total, squares = np.zeros((2, L + 1))
     for start in starts:
         _gillespie.restart(engine, start)

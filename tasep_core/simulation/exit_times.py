@@ -9,7 +9,8 @@ import numpy as np
 
 from tasep_core import _checks
 from tasep_core._checks import Floats
-from tasep_core.model import Tasep, _require_model
+from tasep_core._rules import Rules
+from tasep_core.model import Tasep
 from tasep_core.simulation import _gillespie, _last_passage, _lockstep, _observers
 from tasep_core.simulation._batches import Batches, Stop
 from tasep_core.simulation._streams import LANES, Words
@@ -48,16 +49,20 @@ def sample_exit_times(
     progress
         Whether to show a bar; by default, when the work is long and someone is watching.
     """
-    _require_model(model)
+    rules = Rules(model)
     batches = Batches(histories, workers, executor, progress)
     _checks.one_of("method", method, ["auto", "gillespie", "last_passage"])
-    model._require_exit()
-    hops = model._hops_to_exit
-    batches.require_feasible(hops, repr(model))
-    if model.N == 0 or (method == "gillespie" and model._common_rate is None):
-        task, multiple = partial(_one_by_one, model), 1
+    rules.require_exit()
+    if method == "auto":
+        method = "last_passage" if rules.within(_last_passage.SCOPE) else "gillespie"
+    if method == "last_passage":
+        rules.require(_last_passage.SCOPE, "method='gillespie'")
+    hops = rules.hops_to_exit
+    batches.require_feasible(hops, repr(rules))
+    if rules.N == 0 or (method == "gillespie" and not rules.within(_lockstep.SCOPE)):
+        task, multiple = partial(_one_by_one, rules), 1
     else:
-        task = partial(_side_by_side, model, method)
+        task = partial(_side_by_side, rules, method)
         # Full rows of lanes are fastest, but a few long histories are better shared out.
         multiple = LANES if batches.histories > LANES else -(-batches.histories // batches.workers)
     exit_times = np.empty(batches.histories)
@@ -70,10 +75,10 @@ def sample_exit_times(
     return exit_times
 
 
-def _side_by_side(model: Tasep, method: str, starts: Words, stop: Stop) -> Floats:
+def _side_by_side(rules: Rules, method: str, starts: Words, stop: Stop) -> Floats:
     sampler: ModuleType = _lockstep if method == "gillespie" else _last_passage
-    workspace, steps = sampler.prepare(model)
-    width, hops = (_lockstep.WIDTH, steps) if sampler is _lockstep else (LANES, steps * model.N)
+    workspace, steps = sampler.prepare(rules)
+    width, hops = (_lockstep.WIDTH, steps) if sampler is _lockstep else (LANES, steps * rules.N)
     row_hops = width * hops
     # A call takes either many short histories whole, or a piece of one row of long ones.
     group = width * max(1, _HOPS_PER_CALL // row_hops)
@@ -87,6 +92,6 @@ def _side_by_side(model: Tasep, method: str, starts: Words, stop: Stop) -> Float
     return exit_times
 
 
-def _one_by_one(model: Tasep, starts: Words, stop: Stop) -> Floats:
-    engine = _gillespie.new_engine(model)
+def _one_by_one(rules: Rules, starts: Words, stop: Stop) -> Floats:
+    engine = _gillespie.new_engine(rules)
     return _observers.observe_all(engine, starts, np.array([np.inf]), stop.check).last_event

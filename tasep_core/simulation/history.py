@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from tasep_core import _checks, _limits
 from tasep_core._checks import Floats, Integers
-from tasep_core.model import Tasep, _require_model
+from tasep_core._rules import Rules
+from tasep_core.model import Tasep
 from tasep_core.simulation import _gillespie
 from tasep_core.simulation._gillespie import EVENTS_PER_CALL
 from tasep_core.simulation._streams import root_seed, stream_starts
@@ -38,9 +39,9 @@ class History:
     @property
     def exit_time(self) -> float:
         """When the last particle left sites 1..L; nan if it had not by the end of the run."""
-        model = self.model
-        if model._is_recurrent:
-            model._require_exit()
+        model, rules = self.model, Rules(self.model)
+        if rules.is_recurrent:
+            rules.require_exit()
         if model.N == 0:
             return 0.0
         exits = _last_exit(model, self.particles, self.sites)
@@ -59,7 +60,7 @@ class History:
         """1 or 0 for each of the sites 1..L at time t; one row for each time of an array."""
         L = self.model.L
         _limits.STORED_SITES.enforce(L, f"L = {L}")
-        stays_empty = self.model.lattice == "infinite" and self.exit_time <= self.until
+        stays_empty = Rules(self.model).is_infinite and self.exit_time <= self.until
         times = self._recorded(t, known_for_ever=stays_empty)
 
         def occupied(sites: Integers) -> NDArray[np.int8]:
@@ -98,13 +99,13 @@ def simulate(model: Tasep, *, until: float | None = None, rng: Any = None) -> Hi
 
     `rng` is anything that `numpy.random.default_rng` takes.
     """
-    _require_model(model)
+    rules = Rules(model)
     end = math.inf if until is None else _checks.non_negative("until", until, allow_inf=True)
     to_exit = end == math.inf
     if to_exit:
-        model._require_exit()
-    expected = _gillespie.most_events(model, end, follow_past_exit=not to_exit)
-    if to_exit and model.lattice == "infinite":
+        rules.require_exit()
+    expected = _gillespie.most_events(rules, end, follow_past_exit=not to_exit)
+    if to_exit and rules.is_infinite:
         # The front runs on until the last particle is out, within about this many mean waits.
         distance = model.L + 1 - min(model.start, default=0)
         expected = model.N * (model.N**0.5 + distance**0.5) ** 2
@@ -112,7 +113,7 @@ def simulate(model: Tasep, *, until: float | None = None, rng: Any = None) -> Hi
         expected, f"{model!r} with until={until}, up to {expected:.2g} events,"
     )
 
-    engine = _gillespie.new_engine(model)
+    engine = _gillespie.new_engine(rules)
     _gillespie.restart(engine, stream_starts(root_seed(rng), range(1))[0])
     size = min(EVENTS_PER_CALL, int(expected) + 16)
     # Pages are claimed only as they are written, so room to spare costs no memory.

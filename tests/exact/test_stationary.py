@@ -6,7 +6,7 @@ import pytest
 import sympy
 from hypothesis import given
 
-from support import assert_close, models
+from support import assert_close, models, rate_of
 from tasep_core import Tasep, markov_matrix, stationary_state
 from tasep_core.exact.stationary import _master_equation
 
@@ -80,7 +80,7 @@ def in_rationals(model):
     leaving = sum(
         P[state] for state in states if model.L in state and (model.entry_rate or 1 not in state)
     )
-    return density, float(leaving * model._rate_of(model.L))
+    return density, float(leaving * rate_of(model, model.L))
 
 
 @given(models(kinds=("ring", "open"), most_sites=4))

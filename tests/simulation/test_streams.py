@@ -10,6 +10,7 @@ import pytest
 
 from support import assert_law, run_python
 from tasep_core import Tasep, sample_exit_times, simulate
+from tasep_core._rules import Rules
 from tasep_core.simulation import _compile, _last_passage
 from tasep_core.simulation._logarithm import _SERIES, logarithm
 from tasep_core.simulation._streams import (
@@ -97,7 +98,7 @@ def test_last_passage_is_vectorised():
     fresh = numba.njit(**_compile._OPTIONS)(
         _last_passage.run.py_func
     )  # Cached code keeps no assembly.
-    workspace, steps = _last_passage.prepare(Tasep(2, 3))
+    workspace, steps = _last_passage.prepare(Rules(Tasep(2, 3)))
     fresh(workspace, stream_starts(root_seed(1), range(LANES)), 0, steps, np.empty(LANES))
     assembly = fresh.inspect_asm(fresh.signatures[0])
     for packed in ["vpsllq", "vdivpd", r"vfmadd\d+pd", "vmaxpd"]:  # generator, logarithm, maximum
