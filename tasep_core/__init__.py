@@ -17,6 +17,7 @@ if _typing.TYPE_CHECKING:
     from tasep_core.exact.master_equation import markov_matrix
     from tasep_core.exact.rational import laplace_transform, rational_mean
     from tasep_core.exact.stationary import stationary_state
+    from tasep_core.rates import read_rates
     from tasep_core.simulation.averages import (
         Estimate,
         density_profile,
@@ -42,6 +43,7 @@ __all__ = [
     "markov_matrix",
     "mean_positions",
     "rational_mean",
+    "read_rates",
     "sample_exit_times",
     "sample_stationary",
     "simulate",
@@ -56,6 +58,7 @@ _NAMES = {
     "exact.master_equation": ["markov_matrix"],
     "exact.rational": ["laplace_transform", "rational_mean"],
     "exact.stationary": ["stationary_state"],
+    "rates": ["read_rates"],
     "simulation.averages": ["Estimate", "density_profile", "mean_positions", "sample_stationary"],
     "simulation.exit_times": ["sample_exit_times"],
     "simulation.history": ["History", "simulate"],

@@ -77,3 +77,4 @@ INDEPENDENT_PARTICLES = Limit(
 ANIMATION_FRAMES = Limit(2000, "frames in an animation", _FEWER)
 DRAWN_SITES = Limit(10**5, "sites in a picture", "plot a density_profile")
 PARAMETER_BYTES = Limit(10**5, "bytes in a parameter file", "is it the right file?")
+RATE_BYTES = Limit(10**7, "bytes in a rate file", "load it with NumPy or pandas")

@@ -1,0 +1,211 @@
+import itertools
+import re
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tasep_core import Tasep, _limits, read_rates
+
+pytestmark = pytest.mark.filterwarnings("error")
+RATES = [1.5, 0.25, 3.0]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, column=None, name="gene.csv", encoding="utf-8"):
+        (tmp_path / name).write_bytes(text.encode(encoding))
+        return read_rates(tmp_path / name, column).tolist()
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1.5|0.25|3",
+        "|  1.5  |\t.25|+3.||",
+        "\t1.5|\t0.25|\t3",
+        "codon\trate|\t1.5|\t0.25|\t3",
+        "sep=,|1,1.5|2,0.25|3,3",
+        "1.5D+00|2.5d-01|0.3E+001",
+        "1,5|0,25|3",
+        '"1,5"|"0,25"|3',
+        "1.5,|0.25,|3,",
+        "rate (1/s)|1,5|0,25|3,0",
+        "Rates of gene 5, at 30 C||rate|1.5|0.25|3",
+        "YAL008W|rate|1.5|0.25|3",
+        "YAL008W|ATG 1.5|ACT 0.25|TTG 3",
+        'My gene|""|rate|1.5|0.25|3',
+        ", 0,|0, 1.5,|1, 0.25,|2, 3,",
+        "# a, b; c|1.5 # slow|% one|! two|0.25|3|# end",
+        "ATG    1.5|ACT\t0.25||TTG 3",
+        "ATG 1,5|ACT 0,25|TTG 3,0",
+        "My gene|codon rate|ATG 1.5|ACT 0.25|TTG 3",
+        "1, 1.5|2, 0.25|3, 3",
+        "1.5 1|0.25 2|3 3",
+        "0.0 1.5|1.0 0.25|2.0 3",
+        "sep=;|Gen;;|;;|Nr;Codon;Rate|1;ATG;1,5|;;|2;ACT;0,25|3;TTG;3",
+        "amino acid\trate\tnote|Met\t1.5\tat the start|Thr\t0.25\t|Leu\t3\t",
+        "site,rate|1,1.5,|2,0.25,|3,3,",
+        "site,rate,|1,1.5|2,0.25|3,3",
+        ",0|0,1.5|1,0.25|2,3",
+        "codon,0|ATG,1.5|ACT,0.25|TTG,3",
+        ",Unnamed: 0,site,k|0,0,1,1.5|1,1,2,0.25|2,2,3,3",
+        '"","x"|"1",1.5|"2",0.25|"3",3',
+        '"codon" "rate"|"1" "ATG" 1.5|"2" "ACT" 0.25|"3" "TTG" 3',
+        '"x"|"ATG" 1.5|"ACT" 0.25|"TTG" 3',
+    ],
+)
+def test_common_forms(read, text):
+    for end in ["\n", "\r\n", "\r", "\r\r\n"]:
+        assert read(text.replace("|", end)) == RATES
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]
+)
+def test_encodings(read, encoding):
+    text = "débit;écart\n1,5;0,1\n0,25;0,1\n3;0,1"
+    assert read(text, "débit", encoding=encoding) == RATES
+
+
+@pytest.mark.parametrize(
+    ("text", "column", "rates"),
+    [
+        ("1|2|3", None, [1, 2, 3]),
+        ("2.5", None, [2.5]),
+        ("0.0|1.5", None, [0, 1.5]),
+        ("rate|0|1.5", None, [0, 1.5]),
+        ("rate|2|0.5|0.7", None, [2, 0.5, 0.7]),
+        ("ATG 1|ACT 2|TTG 3", None, [1, 2, 3]),
+        ("site,rate|1,1|2,2|3,3", None, [1, 2, 3]),
+        ("site,rate|1,5|2,3", None, [5, 3]),
+        ("rate|1,5|2,3", None, [1.5, 2.3]),
+        (",0|0,5|1,3", None, [5, 3]),
+        ("1 2|2 2|3 1", None, [2, 2, 1]),
+        ("0|1.5|2.5", "0", [1.5, 2.5]),
+        ("0,1|1.5,0.1|2.5,0.2", "1", [0.1, 0.2]),
+        ("a,b|1.5,NA|2.5,0.2", "a", [1.5, 2.5]),
+        ("1.5 0.1|2.5 0.2", np.int64(1), [0.1, 0.2]),
+        ("# a b|1.5 0.1|2.5 0.2", "b", [0.1, 0.2]),
+        ('"a" "b"|"1" 1.5 0.1|"2" 2.5 0.2', "a", [1.5, 2.5]),
+        ('"a" "b"|"ATG" 1.5 0.1|"ACT" 2.5 0.2', "a", [1.5, 2.5]),
+    ],
+)
+def test_close_calls(read, text, column, rates):
+    assert read(text.replace("|", "\n"), column) == rates
+
+
+BAD = ["NA", "nan", "-inf", "1e999", "-1", "−1", "1.2.3", "0,5x", "1_0", "O.5", '""', "-", "?"]
+BAD += ["#N/A", "#DIV/0!", "<NA>", "n.d."]
+
+
+@pytest.mark.parametrize("header", [False, True])
+@pytest.mark.parametrize("form", ["{1}", "ATG {1}", "{0};{1}", "Met\t{1}", "{0},ATG,{1}"])
+def test_a_bad_rate_is_an_error_on_any_line(read, form, header):
+    top = [form.format("site", "rate").replace("ATG", "codon").replace("Met", "aa")] * header
+    for bad, place in itertools.product(BAD, [0, 2, 3]):
+        rows = [form.format(i + 1, bad if i == place else 0.5) for i in range(4)]
+        with pytest.raises(ValueError, match=rf"gene\.csv, line {place + 1 + header}: "):
+            read("\n".join(top + rows))
+
+
+@pytest.mark.parametrize(
+    ("text", "column", "message"),
+    [
+        ("", None, "line 1: there are no rates"),
+        ("# nothing|rate|", None, "there are no rates"),
+        ("k1", None, "line 1: there are no rates"),
+        ("rate|oops|1.5|2.5", None, "line 2: 'oops'"),
+        ("rate|about 1.5|2.5|3.5", None, "line 2: 2 cells"),
+        ("Met,|Thr,1.5|Leu,2.5", None, "line 1: ''"),
+        (",0|0,|1,|2,", None, "line 2: ''"),
+        ("0|1|2|3", None, "line 1: a site, or pandas' header?"),
+        ("1.5|2.5|end", None, "line 3: 'end'"),
+        ("aa,rate|Met,|Thr,1.5", None, "line 2: ''"),
+        ("ATG oops|ACT 1.5", None, "line 1: 'oops'"),
+        ("ATG|ACT 1.5|TTG 2.5", None, "line 1: 1 cells"),
+        ("1 ATG 1.5|2 0.5|3 TTG 2.5", None, "line 2: 2 cells"),
+        ("1,|2,|3,", None, "line 1: ''"),
+        ("1 NA|2 NA", None, "line 1: 'NA'"),
+        ("codon,site|ATG,1|ACT,2", None, "none is"),
+        ("site rate|1|2|3", None, "line 1: the header has 2 cells"),
+        ("codon,rate|ATG,1,5|ACT,2,5", None, "line 1: the header has 2 cells"),
+        ("1.5||2.5", None, "line 2: an empty row, or a missing rate?"),
+        ("rate||1.5|2.5", None, "line 2: an empty row, or a missing rate?"),
+        ("0.5|1,234|2.5", None, "line 2: '1,234' has a comma"),
+        ("1 0.5|2 0.5|4 0.5", None, "line 3: site '4' where 3 is due"),
+        ("1 0.5|2 0.5|4 0.5", 1, "line 3: site '4' where 3 is due"),
+        ("1 0.5|3 0.5|5 0.5", 1, "line 2: site '3' where 2 is due"),
+        ("1 0.5|2 0.5|2 0.5", None, "line 3: site '2'"),
+        ("1 0.5|3 0.5|2 0.5", None, "line 2: site '3'"),
+        ("2 0.5|3 0.5|4 0.5", None, "line 1: site '2' where 1 is due"),
+        ("site,rate|1,5|7,3", "rate", "line 3: site '7'"),
+        ("1,5|2,3|3,7", None, "line 1: decimal commas, or sites and rates?"),
+        ("My gene|1,5|2,3|4,7", None, "line 2: decimal commas, or sites and rates?"),
+        ("0|1.5|2.5", None, "line 1: a site, or pandas' header?"),
+        ("3|0.5|0.7|0.2", None, "line 1: a count, or a rate?"),
+        ("2|ATG 0.5|ACT 0.7", None, "line 1: 1 cells"),
+        ("1.5 2.5 3.5", None, "line 1: one site, or all rates on a line?"),
+        ("1.5,2.5,3.5", 0, "line 1: one site, or all rates on a line?"),
+        ("Table 1|ATG 1.5|ACT 2.5", None, "line 1: 'Table' is not a codon"),
+        ("ATG 1.5|ACT 2.5|Total 4.0", None, "line 3: 'Total' is not a codon"),
+        ("site,a,b|1,1.5,0.1|2,2.5,0.2", None, "columns 1 ('a'), 2 ('b'), several"),
+        ("rate,error|1,0.1|2,0.2", None, "columns 0 ('rate'), 1 ('error'), several"),
+        ("a,a|1.5,0.1|2.5,0.2", "a", "several"),
+        ("site,rate|1,1.5", "speed", "columns 0 ('site'), 1 ('rate'), none is 'speed'"),
+        ("1.5|2.5", 1, "none is 1"),
+    ],
+)
+def test_refusals(read, text, column, message):
+    with pytest.raises(ValueError, match=rf"gene\.csv, .*{re.escape(message)}"):
+        read(text.replace("|", "\n"), column)
+
+
+def test_an_empty_line_in_a_typed_list_is_skipped_aloud(read):
+    with pytest.warns(UserWarning, match=r"gene\.dat, line 2: an empty row"):
+        assert read("1.5\n\n0.25\n3\n", name="gene.dat") == RATES
+
+
+def test_files_that_are_no_tables(tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "gene.xlsx", "w") as book:
+        book.writestr("sheet1.xml", "1.5\n2.5\n")
+    with pytest.raises(ValueError, match=r"gene\.xlsx.*save it as CSV"):
+        read_rates(path)
+    with path.open("wb") as file:
+        file.truncate(_limits.RATE_BYTES.most + 1)
+    with pytest.raises(ValueError, match="bytes in a rate file"):
+        read_rates(path)
+    with pytest.raises(FileNotFoundError):
+        read_rates(tmp_path / "absent.csv")
+
+
+def test_arguments():
+    for path in [None, 0, b"gene.csv", ["gene.csv"]]:
+        with pytest.raises(TypeError, match="path"):
+            read_rates(path)
+    for column, error in [(True, TypeError), ([1], TypeError), (-1, ValueError), (0.5, ValueError)]:
+        with pytest.raises(error, match="column"):
+            read_rates("gene.csv", column)
+
+
+@settings(max_examples=30, deadline=None, derandomize=True)
+@given(
+    st.lists(st.floats(1e-30, 1e30) | st.sampled_from([0.0, 1.0, 2.0]), min_size=2, max_size=8),
+    st.sampled_from([",.", ",,", ";.", ";,", "\t.", "\t,"]),
+)
+def test_what_pandas_and_numpy_write(tmp_path_factory, rates, marks):
+    path = tmp_path_factory.getbasetemp() / "written.csv"
+    sites = np.arange(1, len(rates) + 1)
+    table = pd.DataFrame({"site": sites, "codon": "ATG", "rate": rates})
+    for data, index in [(pd.Series(rates), True), (table, True), (table, False)]:
+        data.to_csv(path, sep=marks[0], decimal=marks[1], index=index)
+        assert read_rates(path).tolist() == rates
+    for data in [rates, np.column_stack([sites, rates])]:
+        np.savetxt(path, data, delimiter=marks[0], header="made up")
+        assert read_rates(str(path)).tolist() == rates
+    assert Tasep(1, len(rates), hop_rate=read_rates(path)) == Tasep(1, len(rates), hop_rate=rates)
