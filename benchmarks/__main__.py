@@ -44,6 +44,7 @@ print(f"{get_host_cpu_name()}, {platform.system()}, Python {platform.python_vers
 engines = samplers.against_peers()
 show(engines)
 plot(engines)
+show(samplers.on_a_gene())
 show(samplers.across_sizes())
 show(samplers.two_threads())
 show(calls.latencies())

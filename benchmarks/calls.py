@@ -12,6 +12,7 @@ from tasep_core import *
 
 for method in ["gillespie", "last_passage"]:
     sample_exit_times(Tasep(1, 1), 1, method=method)
+sample_exit_times(Tasep(0, 1, entry_rate=1, entry_until=1), 1)
 simulate(Tasep(1, 1)), density_profile(Tasep(1, 1), [1], 1)
 
 def peak():
@@ -51,6 +52,13 @@ SOLVERS = {
         "exit_time_law(Tasep(20, 20), method='master_equation').mean()",
         "",
     ),
+    **{
+        f"master equation, mean, {size} configurations with backward hops": (
+            f"exit_time_law(Tasep({N}, {L}, back_rate={q})).mean()",
+            "",
+        )
+        for size, N, L, q in [("98,855", 3, 84, 1), ("102,091", 4, 40, 0.5)]
+    },
     "Pfaffian, mean, N = 50, L = 1000": (_LAW, ""),
     "then the density at 500 times": ("law.pdf(np.linspace(0, 3000, 500))", _LAW),
     "then 10⁶ draws": ("law.rvs(10**6)", _LAW),
@@ -115,6 +123,7 @@ GROWTH = {
 _LONG_CALLS = [
     "sample_exit_times(Tasep(1000, 10**7), 1)",
     "sample_exit_times(Tasep(1000, 10**7), 100, method='gillespie')",
+    "sample_exit_times(Tasep(0, 198, entry_rate=1, entry_until=10**9), 100)",
     "simulate(Tasep(500, 10**5))",
     "density_profile(Tasep(1000, 10**7), [10**7], 100)",
     "exit_time_law(Tasep(200, 10**6)).mean()",

@@ -5,6 +5,7 @@ import platform
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -12,7 +13,7 @@ import pandas as pd
 
 from benchmarks import peers
 from benchmarks.timing import best_seconds, in_new_process
-from tasep_core import Tasep, exit_time_law, sample_exit_times
+from tasep_core import Tasep, exit_time_law, sample_exit_times, sample_stationary, simulate
 from tasep_core._rules import Rules
 
 MODEL = Tasep(50, 1000)
@@ -22,7 +23,7 @@ _ROUNDS = 15
 _HOPS = {"gillespie": 4e7, "last_passage": 3e8}
 _AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi2"}
 
-Job = tuple[Callable[[], object], int]  # the work, and the hops in it
+Job = tuple[Callable[[], object], float]  # the work, and the hops in it
 
 
 def ours(model: Tasep, method: str, workers: int = 1, share: float = 1) -> Job:
@@ -86,6 +87,25 @@ def against_peers() -> pd.DataFrame:
     return table.sort_values("ns per hop", ascending=False).rename_axis(
         "N = 50, L = 1000, one core"
     )
+
+
+def on_a_gene() -> pd.DataFrame:
+    """Only hops that really happen are counted, and not those of lanes that have finished."""
+    rates = np.random.default_rng(1).lognormal(2, 0.6, 198)
+    gene = Tasep(0, 198, hop_rate=rates, footprint=9, entry_rate=0.15)
+    run_off, jobs = replace(gene, entry_until=300), {DRAW: _draws(1)}
+    per_run_off = np.mean([len(simulate(run_off, rng=seed).times) for seed in range(1000)])
+    per_time = 199 * sample_stationary(gene, 10**5, rng=1).current.mean
+    for method, share in [("last_passage", 1), ("gillespie", 32)]:
+        options: dict = {"method": method, "workers": 1}
+        histories, duration = 12_800 // share, 10**5 / share
+        work = partial(sample_exit_times, run_off, histories, **options)
+        jobs[f"run-off, {method}"] = work, histories * per_run_off
+        averages = partial(sample_stationary, gene, duration, **options)
+        jobs[f"stationary averages, {method}"] = averages, 16 * 2 * duration * per_time
+    cost = nanoseconds(jobs)
+    table = pd.DataFrame({"ns per hop": cost, "NumPy draws per hop": cost / cost[DRAW]})
+    return table.drop(DRAW).rename_axis("198 unequal rates, footprint 9, one core")
 
 
 def across_sizes() -> pd.DataFrame:

@@ -22,7 +22,9 @@ _FEWER = "use a smaller number"
 PARTICLES = Limit(10**6, "particles in a model", "beta_johansson gives the large-N behaviour")
 SITES = Limit(10**12, "sites in a model", "beta_exact gives the large-L behaviour")
 STORED_SITES = Limit(
-    10**7, "sites with entry, unequal rates or a value per site", "use a shorter lattice"
+    10**7,
+    "sites with entry, backward hops, unequal rates or a value per site",
+    "use a shorter lattice",
 )
 
 RECORDED_EVENTS = Limit(
@@ -32,10 +34,20 @@ RECORDED_EVENTS = Limit(
 )
 HISTORIES = Limit(10**9, "histories in one call", "split the job into calls with different seeds")
 SIMULATED_EVENTS = Limit(10**15, "simulated events in one call", "use fewer or shorter histories")
+UPHILL_EVENTS = Limit(
+    10**10,
+    "simulated events against the drift",
+    "use a lower back_rate, a shorter lattice or fewer histories, or exit_time_law",
+)
+INFLOW_SITES = Limit(10**5, "sites in last passage with entry", "use method='gillespie'")
 OBSERVED_VALUES = Limit(10**8, "values in an array of observations", "ask for fewer times")
 WORKERS = Limit(10**4, "workers", _FEWER)
 
 CONFIGURATIONS = Limit(5 * 10**6, "configurations in the master equation", _SAMPLE)
+BACKWARD_CONFIGURATIONS = Limit(2 * 10**5, "configurations with backward hops", _SAMPLE)
+RATIONAL_BACKWARD_CONFIGURATIONS = Limit(
+    2000, "configurations with backward hops in rational_mean", "use exit_time_law(model).mean()"
+)
 RATIONAL_CONFIGURATIONS = Limit(
     2 * 10**5, "configurations in rational_mean", "use exit_time_law(model).mean()"
 )

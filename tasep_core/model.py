@@ -19,7 +19,7 @@ _SLOWEST, _FASTEST = 1e-100, 1e100
 
 @dataclass(frozen=True, init=False, repr=False)
 class Tasep:
-    """N particles that hop to the right, with exclusion, on sites 1..L.
+    """N particles that hop along, with exclusion, on sites 1..L.
 
     Parameters
     ----------
@@ -35,7 +35,17 @@ class Tasep:
     entry_rate
         The paper's α, the rate at which an empty site 1 is filled. Finite lattice only.
     start
-        The N occupied sites, in any order; by default 1..N. It is stored in increasing order.
+        The N occupied sites, in any order; by default 1..N, or 1, 1 + ℓ, 1 + 2ℓ, … with a
+        footprint ℓ. It is stored in increasing order.
+    back_rate
+        The rate of hopping one site to the left, where there is room. Site 1 of the finite lattice
+        has a wall behind it, and a particle that has left never returns. Not on the infinite one.
+    footprint
+        ℓ: a particle at site x covers x..x + ℓ − 1. It hops at the rate of x, may hang over the
+        end, and leaves whole from site L. Positions and densities count x alone.
+    entry_until
+        The time at which entry stops. The exit time is then the first time from `entry_until` on
+        at which the lattice is empty, counted from 0.
     """
 
     N: int
@@ -45,6 +55,9 @@ class Tasep:
     exit_rate: _Rate | None
     entry_rate: _Rate
     start: tuple[int, ...]
+    back_rate: _Rate = 0.0
+    footprint: int = 1
+    entry_until: float | None = None
 
     def __init__(
         self,
@@ -56,12 +69,19 @@ class Tasep:
         exit_rate: _Rate | None = None,
         entry_rate: _Rate = 0.0,
         start: Iterable[int] | None = None,
+        back_rate: _Rate = 0.0,
+        footprint: int = 1,
+        entry_until: float | None = None,
     ) -> None:
         N, L = _checks.whole("N", N), _checks.whole("L", L, least=1)
         if N > L:
             raise ValueError(f"N = {N} particles do not fit on L = {L} sites: N must be at most L")
         _limits.PARTICLES.enforce(N, f"N = {N}")
         _limits.SITES.enforce(L, f"L = {L}")
+        footprint = _checks.whole("footprint", footprint, least=1)
+        _limits.SITES.enforce(footprint, f"footprint = {footprint}")
+        if entry_until is not None:
+            entry_until = _checks.non_negative("entry_until", entry_until)
         vars(self).update(
             N=N,
             L=L,
@@ -69,23 +89,35 @@ class Tasep:
             hop_rate=_hop_rate(hop_rate, L, lattice),
             exit_rate=None if exit_rate is None else _rate("exit_rate", exit_rate),
             entry_rate=_rate("entry_rate", entry_rate),
-            start=tuple(range(1, N + 1)) if start is None else _start(start, N, L),
+            start=_start(start, N, L, footprint, lattice == "ring"),
+            back_rate=_rate("back_rate", back_rate),
+            footprint=footprint,
+            entry_until=entry_until,
         )
         for name, given in [("exit_rate", exit_rate is not None), ("entry_rate", entry_rate > 0)]:
             if given and lattice != "finite":
                 raise ValueError(f"{name} needs lattice='finite', not lattice={lattice!r}")
-        if self.entry_rate or self.exit_rate not in (None, self.hop_rate):
+        if self.back_rate and lattice == "infinite":
+            raise ValueError("back_rate needs lattice='finite' or 'ring', not lattice='infinite'")
+        if entry_until is not None and not self.entry_rate:
+            raise ValueError(
+                "entry_until is the time at which entry stops, so it needs entry_rate > 0"
+            )
+        if self.entry_rate or self.back_rate or self.exit_rate not in (None, self.hop_rate):
             _limits.STORED_SITES.enforce(L, f"L = {L}")
 
     def __repr__(self) -> str:
-        defaults = {"lattice": "finite", "hop_rate": 1, "exit_rate": None, "entry_rate": 0}
+        defaults = (Tasep.__init__.__kwdefaults__ or {}) | {"start": self.start}
+        if self.N and self.start[-1] > 1 + (self.N - 1) * self.footprint:
+            defaults["start"] = None
         shown = [name for name, default in defaults.items() if getattr(self, name) != default]
-        shown += ["start"] if self.N and self.start[-1] > self.N else []
         options = "".join(f", {name}={reprlib.repr(getattr(self, name))}" for name in shown)
         return f"Tasep(N={self.N}, L={self.L}{options})"
 
     def _repr_html_(self) -> str:
-        return lattice_html(repr(self), self.L, self.start, self.lattice, self.entry_rate > 0)
+        return lattice_html(
+            repr(self), self.L, self.start, self.footprint, self.lattice, self.entry_rate > 0
+        )
 
 
 def _rate(name: str, value: Any) -> _Rate:
@@ -117,12 +149,23 @@ def _hop_rate(value: Any, L: int, lattice: str) -> _Rate | tuple[_Rate, ...]:
     return tuple(_rate("hop_rate", rate) for rate in rates)
 
 
-def _start(value: Any, N: int, L: int) -> tuple[int, ...]:
+def _start(value: Any, N: int, L: int, footprint: int, is_ring: bool) -> tuple[int, ...]:
+    if (N * footprint if is_ring else 1 + (N - 1) * footprint) > L:
+        raise ValueError(
+            f"N = {N} particles of footprint = {footprint} do not fit on L = {L} sites"
+        )
+    if value is None:
+        return tuple(range(1, N * footprint + 1, footprint))
     given = _take("start", value, N, f"one site for each of the N = {N} particles")
     sites = sorted(_checks.whole("each site of start", site, least=1) for site in given)
     if sites and sites[-1] > L:
         raise ValueError(f"start has site {sites[-1]}, outside the lattice 1..{L}")
-    for site, following in pairwise(sites):
+    for site, following in pairwise(sites + [site + L for site in sites[:1] if is_ring]):
         if site == following:
             raise ValueError(f"start has site {site} twice, but a site holds one particle")
+        if following - site < footprint:
+            raise ValueError(
+                f"start has sites {site} and {(following - 1) % L + 1}, "
+                f"closer than footprint = {footprint}"
+            )
     return tuple(sites)

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import PlaceHolderLayoutEngine
 
 from tasep_core import _checks, _limits
-from tasep_core.display._plots import duration, plot_lattice, require_history
+from tasep_core.display._plots import duration, plot_lattice, require_history, tail_segments
 
 if TYPE_CHECKING:
     from tasep_core.simulation.history import History
@@ -44,6 +44,7 @@ def animate(history: "History", *, frames: int = 80) -> FuncAnimation:
     def draw(frame: int) -> list[Artist]:
         sites = np.flatnonzero(occupied[frame]) + 1
         ax.collections[-1].set_offsets(np.column_stack([sites, np.zeros(len(sites))]))
-        return [ax.collections[-1], ax.set_title(f"t = {times[frame]:.4g}", loc="left")]
+        ax.collections[-2].set_segments(tail_segments(history.model, sites))  # type: ignore[attr-defined]
+        return [*ax.collections[-2:], ax.set_title(f"t = {times[frame]:.4g}", loc="left")]
 
     return _Film(figure, draw, frames, interval=100)

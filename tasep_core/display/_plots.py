@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from tasep_core import _checks, _limits
+from tasep_core._rules import Rules
 from tasep_core.model import Tasep
 
 if TYPE_CHECKING:
@@ -38,6 +39,10 @@ def plot_lattice(state: "Tasep | History", t: float = 0, *, ax: Axes | None = No
     ax = ax or plt.subplots(figsize=(6.4, 1.1))[1]
     ax.vlines(np.arange(L + 1) + 0.5, -0.5, 0.5, color="0.5", linewidth=min(0.8, 40 / L))
     ax.hlines([-0.5, 0.5], 0.5, L + 0.5, color="0.5", linewidth=0.8)
+    tails = LineCollection(
+        tail_segments(model, sites), colors="C0", alpha=0.5, linewidths=min(6, 240 / L)
+    )
+    ax.add_collection(tails)
     centres = np.column_stack([sites, np.zeros(len(sites))])
     discs = EllipseCollection(0.7, 0.7, 0, units="xy", offsets=centres, color="C0")
     discs.set_offset_transform(ax.transData)
@@ -50,8 +55,15 @@ def plot_lattice(state: "Tasep | History", t: float = 0, *, ax: Axes | None = No
     return ax
 
 
+def tail_segments(model: Tasep, sites: ArrayLike) -> list[Any]:
+    """Bars over the sites that particles cover. On a ring each is drawn a lap earlier too."""
+    laps = [0, model.L] if Rules(model).is_ring else [0]
+    firsts = np.subtract.outer(sites, laps).ravel() if model.footprint > 1 else []
+    return [[(x, 0), (x + model.footprint - 0.65, 0)] for x in firsts]
+
+
 def plot_space_time(history: "History", *, ax: Axes | None = None) -> Axes:
-    """The occupied sites against time, which runs upwards. Long lattices are coarse-grained.
+    """The covered sites against time, which runs upwards. Long lattices are coarse-grained.
 
     Where particles are few, each also has a line, which shows even the shortest stay.
     """
@@ -60,6 +72,11 @@ def plot_space_time(history: "History", *, ax: Axes | None = None) -> Axes:
     occupied = history.occupancy(
         np.minimum((np.arange(_MOST_ROWS) + 0.5) / _MOST_ROWS * end, history.until)
     )
+    if (footprint := min(history.model.footprint, L)) > 1:
+        around = np.hstack([occupied * Rules(history.model).is_ring, occupied]).cumsum(
+            axis=1, dtype=np.int32
+        )
+        occupied = around[:, L:] - around[:, L - footprint : 2 * L - footprint]
     firsts = np.arange(0, L, math.ceil(L / _MOST_COLUMNS))
     density = np.add.reduceat(occupied, firsts, axis=1, dtype=float) / np.diff(firsts, append=L)
     ax = ax or plt.subplots()[1]
@@ -91,8 +108,12 @@ def _draw_path(ax: Axes, history: "History", particle: int, end: float) -> None:
     times = np.concatenate([[0], history.times[own], [end]])
     stays = np.stack([sites, times[:-1], sites, times[1:]], axis=1)
     # A hop round a ring is drawn twice: off one end, and on at the other.
-    hops = np.stack([sites[:-1], times[1:-1], sites[:-1] + 1, times[1:-1]], axis=1)
-    arrivals = np.stack([sites[1:] - 1, times[1:-1], sites[1:], times[1:-1]], axis=1)
+    steps = np.diff(sites)
+    steps = np.where(abs(steps) > 1, -np.sign(steps), steps)
+    if not model.back_rate:
+        steps[:] = 1
+    hops = np.stack([sites[:-1], times[1:-1], sites[:-1] + steps, times[1:-1]], axis=1)
+    arrivals = np.stack([sites[1:] - steps, times[1:-1], sites[1:], times[1:-1]], axis=1)
     segments = np.vstack([stays, hops, arrivals[arrivals[:, 0] != hops[:, 0]]]).reshape(-1, 2, 2)
     colour = f"C{particle - 1}"
     ax.add_collection(LineCollection(list(segments), colors=colour, linewidths=1, capstyle="round"))
@@ -148,5 +169,9 @@ def require_history(history: Any) -> "History":
 
 def duration(history: "History") -> float:
     """The span of time worth showing."""
-    end = history.until if math.isfinite(history.until) else history.times.max(initial=0)
+    end = (
+        history.until
+        if math.isfinite(history.until)
+        else history.times.max(initial=history.model.entry_until or 0)
+    )
     return float(end) or 1.0

@@ -4,6 +4,7 @@ Only positive numbers are ever added, so small probabilities keep their relative
 """
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +15,8 @@ from tasep_core import _limits
 from tasep_core._checks import Floats
 from tasep_core._rules import Rules
 from tasep_core._special import log_poisson, poisson
-from tasep_core.exact._chain import Emptying
+from tasep_core.exact._chain import ORDERED, Emptying, general_chain
+from tasep_core.exact._linear import finite, time_spent
 from tasep_core.exact.master_equation import _jump_rates
 
 _STIFF = 100  # the ratio of fastest to slowest rate past which squaring beats stepping
@@ -25,15 +27,30 @@ _BLOCK = 2**20  # values in a working array
 class Absorption:
     def __init__(self, rules: Rules) -> None:
         self.hops = rules.hops_to_exit
-        self.jumps = _jump_rates(rules, Emptying(rules).chain())
+        self.is_ordered = rules.within(ORDERED)
+        chain = Emptying(rules).chain() if self.is_ordered else general_chain(rules)[0]
+        self.jumps = _jump_rates(rules, chain)
         self.leaving = self.jumps.sum(axis=1)
         self.slowest, self.fastest = self.leaving[:-1].min(), self.leaving.max()
-        # Each wait is at most as long as one at the slowest rate, so by this time all is over.
-        self.horizon = special.gammainccinv(self.hops, 1e-308) / self.slowest
+        if self.is_ordered:
+            # Each wait is at most as long as one at the slowest rate, so by this time all is over.
+            self.horizon = special.gammainccinv(self.hops, 1e-308) / self.slowest
+        else:
+            # No mean exceeds N lone crossings, so e times that long cuts the sf by a factor e.
+            crossing = Rules(replace(rules.model, N=1, start=(1,))).lone_crossing[1]
+            finite(np.array(crossing * crossing))
+            self.horizon, self.slowest = 750 * math.e * rules.N * crossing, 1 / crossing
 
     @cached_property
     def moments(self) -> tuple[float, float]:
-        """The mean and the variance, by conditioning on the first hop."""
+        """The mean and the variance, by conditioning on the first hop where that leads on."""
+        if not self.is_ordered:
+            size = len(self.leaving)
+            solve = time_spent(self.jumps, size - 1, np.ones((1, size)))
+            times = solve(np.eye(1, size)[0])
+            # Each moment spent is followed by the rest of the way, which adds up to T²/2.
+            mean = float(times.sum())
+            return mean, mean * (2 * float(solve(times / mean).sum()) - mean)
         wait = np.append(1 / self.leaving[:-1], 0)
         choice = sparse.csr_array(sparse.diags_array(wait) @ self.jumps)
         system = sparse.eye_array(len(wait), format="csr") - choice
@@ -60,7 +77,7 @@ class Absorption:
         stays = sparse.diags_array(self.fastest - self.leaving)
         step = sparse.csr_array((self.jumps + stays).T / self.fastest)
         if self.fastest > _STIFF * self.slowest and len(self.leaving) <= _DENSE:
-            rates = self.leaving / self.fastest
+            rates = self.leaving / self.fastest if self.is_ordered else None
             return _Squares(step, rates, self.hops, self.horizon * self.fastest)
         return _Steps(step)
 
@@ -119,13 +136,20 @@ def _reach(mean: float) -> int:
 class _Squares:
     """For very unequal rates: the transition matrices over 1, 2, 4, … mean waits between ticks."""
 
-    def __init__(self, step: sparse.csr_array, rates: Floats, hops: int, horizon: float) -> None:
+    def __init__(
+        self, step: sparse.csr_array, rates: Floats | None, hops: int, horizon: float
+    ) -> None:
         self.step, self.terms = step, hops + 25
-        self.ladder = [self._briefly(np.eye(len(rates)), np.ones(len(rates)))]
+        self.ladder = [self._briefly(np.eye(step.shape[0]), np.ones(step.shape[0]))]
         while 2.0 ** len(self.ladder) <= horizon:
             square = self.ladder[-1] @ self.ladder[-1]
-            # Squaring would double the diagonal's error each time, so it is set afresh.
-            np.fill_diagonal(square, np.exp(-rates * 2.0 ** len(self.ladder)))
+            # Squaring would double the error each time. Where no hop returns, the diagonal is
+            # set afresh. Otherwise, what remains is made up to what has not yet been absorbed.
+            if rates is not None:
+                np.fill_diagonal(square, np.exp(-rates * 2.0 ** len(self.ladder)))
+            else:
+                young = square[-1] < 0.5
+                square[:-1, young] *= (1 - square[-1, young]) / square[:-1, young].sum(axis=0)
             self.ladder.append(square)
 
     def _briefly(self, states: Floats, ticks: Floats) -> Floats:

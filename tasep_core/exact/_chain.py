@@ -12,7 +12,10 @@ from tasep_core._checks import Integers
 from tasep_core._limits import Limit
 from tasep_core._rules import Rules, Scope
 
-ORDERED = Scope("back substitution", "finite infinite start hop_rate exit_rate")
+ORDERED = Scope("back substitution", "finite infinite start hop_rate exit_rate footprint")
+GENERAL = Scope("the master equation", f"{ORDERED.covers} ring entry_rate back_rate")
+BACKWARD = -1
+State = tuple[int, ...]  # the occupied sites, in increasing order
 
 
 class Chain(NamedTuple):
@@ -21,24 +24,24 @@ class Chain(NamedTuple):
     size: int
     sources: NDArray[np.int32]
     targets: NDArray[np.int32]
-    sites: NDArray[np.signedinteger]  # 0 for an entry
+    sites: NDArray[np.signedinteger]  # 0 for an entry, or BACKWARD
 
 
 class Emptying:
-    """The configurations of a model without entry or ring, in an order that every hop respects.
+    """The configurations of a model that only empties, in an order that every hop respects.
 
     They are sorted by the front particle's site, then by the next one's. A hop then skips as
     many configurations as the particles behind have arrangements, so nothing is looked up.
     """
 
     def __init__(self, rules: Rules, limit: Limit = _limits.CONFIGURATIONS) -> None:
-        self.starts = rules.start[::-1]
+        self.starts, self.footprint = rules.start[::-1], rules.footprint
         self.gone = rules.L + 1 if rules.is_finite else -1
         self.ends = _final_sites(rules)
         limit.enforce(1 + sum(self.ends) - sum(self.starts), repr(rules))
         # For each particle and each of its sites: the arrangements of the particles behind.
         self.arrangements: list[Integers] = []
-        totals, behind = np.ones(1, np.int64), 0
+        totals, behind = np.ones(1, np.int64), 1 - self.footprint
         for start, end in zip(self.starts[::-1], self.ends[::-1], strict=True):
             room = self._room_behind(np.arange(start, end + 1), behind, behind + len(totals) - 1)
             self.arrangements.append(totals[room - 1])
@@ -49,12 +52,12 @@ class Emptying:
 
     def _room_behind(self, sites: Integers, start: int, end: int) -> Integers:
         """How many of the sites start..end are open to the follower of a particle at `sites`."""
-        return np.minimum(sites - (sites != self.gone), end) - start + 1
+        return np.minimum(sites - self.footprint * (sites != self.gone), end) - start + 1
 
     def _particles(self) -> Iterator[tuple[Integers, Integers, NDArray[np.bool_]]]:
         """For each particle, over the arrangements of itself and those ahead: its site, the
         number of configurations that share the arrangement, and whether it can hop."""
-        sites = np.array([max(self.ends, default=0) + 2])
+        sites = np.array([max(self.ends, default=0) + self.footprint + 1])
         for start, end, arrangements in zip(self.starts, self.ends, self.arrangements, strict=True):
             room = self._room_behind(sites, start, end)
             steps = np.arange(room.sum()) - np.repeat(np.cumsum(room) - room, room)
@@ -79,7 +82,7 @@ class Emptying:
 def _final_sites(rules: Rules) -> list[int]:
     """Where each particle ends, front first.
 
-    On the infinite lattice, hops past site L + N could no longer delay the last particle.
+    On the infinite lattice, hops past site L + 1 + (N−1)ℓ could not delay the last particle.
     """
     L, starts, ends = rules.L, np.array(rules.start[::-1], np.int64), []
     if rules.common_rate is None:
@@ -89,36 +92,61 @@ def _final_sites(rules: Rules) -> list[int]:
         stops = np.full(rules.N, L + 1) if rules.common_rate else starts
     ahead = L + 1
     for behind, stop in zip(range(rules.N - 1, -1, -1), stops.tolist(), strict=True):
-        ahead = stop if ahead > L else min(stop, ahead - 1)
-        ends.append(ahead + behind if rules.is_infinite and ahead > L else ahead)
+        ahead = stop if ahead > L else min(stop, ahead - rules.footprint)
+        ends.append(ahead + behind * rules.footprint if rules.is_infinite and ahead > L else ahead)
     return ends
 
 
-def recurrent_chain(rules: Rules) -> tuple[Chain, list[tuple[int, ...]]]:
-    """The chain of a ring or a lattice with entry, and its configurations, the start first."""
-    L, ring = rules.L, rules.is_ring
-    _limits.RECURRENT_SITES.enforce(L, f"L = {L}")
-    _limits.RECURRENT_CONFIGURATIONS.enforce(math.comb(L, rules.N) if ring else 2**L, repr(rules))
-    rates = [rules.entry_rate, *rules.site_rates.tolist()]
-    # A configuration is an integer whose bit x tells whether site x is occupied.
-    flips = [3 << site for site in range(L + 1)]
-    flips[0], flips[L] = 2, (1 << L) ^ (2 if ring else 0)
-    masks = [sum(1 << site for site in rules.start)]
-    numbers, hops = {masks[0]: 0}, []
-    for source, mask in enumerate(masks):
-        blocked = (mask >> 1) | ((mask & 2) << (L - 1) if ring else 0)
-        for site in _bits((mask | 1) & ~blocked):
+def general_chain(rules: Rules, limit: Limit | None = None) -> tuple[Chain, list[State]]:
+    """The chain of any model with finitely many configurations, and those configurations.
+
+    The start comes first. If the lattice empties for good, the empty one comes last.
+    """
+    rules.require(GENERAL, "density_profile or sample_exit_times")
+    if rules.is_recurrent:
+        _limits.RECURRENT_SITES.enforce(rules.L, f"L = {rules.L}")
+    usual = (
+        _limits.RECURRENT_CONFIGURATIONS if rules.is_recurrent else _limits.BACKWARD_CONFIGURATIONS
+    )
+    _count_configurations(rules, limit or usual)
+    rates = [rules.entry_rate, *rules.site_rates.tolist(), rules.back_rate]
+    states, numbers, hops = [rules.start], {rules.start: 0}, []
+    for source, state in enumerate(states):
+        for site, following in _hops_with_room(rules, state):
             if rates[site]:
-                target = numbers.setdefault(mask ^ flips[site], len(masks))
-                if target == len(masks):
-                    masks.append(mask ^ flips[site])
+                target = numbers.setdefault(following, len(states))
+                if target == len(states):
+                    states.append(following)
                 hops.append((source, target, site))
     sources, targets, sites = np.array(hops, np.int32).reshape(-1, 3).T
-    return Chain(len(masks), sources, targets, sites), [tuple(_bits(mask)) for mask in masks]
+    if not rules.is_recurrent and (empty := numbers.get(())):
+        order = np.arange(len(states), dtype=np.int32)
+        order[[empty, -1]], states[empty], states[-1] = order[[-1, empty]], states[-1], ()
+        sources, targets = order[sources], order[targets]
+    return Chain(len(states), sources, targets, sites), states
 
 
-def _bits(mask: int) -> Iterator[int]:
-    while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
+def _count_configurations(rules: Rules, limit: Limit) -> None:
+    L, N, extra, total = rules.L, rules.N, rules.footprint - 1, 0
+    if rules.is_ring:
+        limit.enforce(L * math.comb(L - N * extra, N) // (L - N * extra), repr(rules))
+        return
+    for n in range(1 + (rules.capacity if rules.entry_rate else N)):
+        total += math.comb(L - (n - 1) * extra, n)
+        limit.enforce(total, repr(rules))
+
+
+def _hops_with_room(rules: Rules, state: State) -> Iterator[tuple[int, State]]:
+    """Each hop, as in `Chain.sites`, and the configuration after it."""
+    L, room = rules.L, rules.footprint
+    if not state or state[0] > room:
+        yield 0, (1, *state)
+    outer = (state[-1] - L, state[0] + L) if rules.is_ring and state else (-room, L + room + 1)
+    for k, (behind, site, ahead) in enumerate(
+        zip((outer[0], *state), state, (*state[1:], outer[1]), strict=False)
+    ):
+        if ahead - site > room:
+            past_the_end = (1, *state[:-1]) if rules.is_ring else state[:-1]
+            yield site, (*state[:k], site + 1, *state[k + 1 :]) if site < L else past_the_end
+        if rules.back_rate and site - behind > room and (site > 1 or rules.is_ring):
+            yield BACKWARD, (*state[:k], site - 1, *state[k + 1 :]) if site > 1 else (*state[1:], L)

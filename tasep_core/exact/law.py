@@ -16,7 +16,7 @@ from tasep_core._checks import Floats
 from tasep_core._distribution import Distribution
 from tasep_core._rules import Rules
 from tasep_core.exact._absorption import Absorption
-from tasep_core.exact._chain import Emptying
+from tasep_core.exact._chain import GENERAL, Emptying
 from tasep_core.exact._formulas import SCOPES, Case, case_of
 from tasep_core.model import Tasep
 
@@ -35,12 +35,13 @@ def exit_time_law(model: Tasep, *, method: str = "auto") -> "_ExitTimeLaw":
     method
         The formulas need equal hop rates. ``"pfaffian"`` takes any start and any `exit_rate` on
         the finite lattice. On the infinite one, ``"wronskian"`` takes any start, and
-        ``"laguerre"`` a start without gaps. ``"master_equation"`` takes any rates, on small
-        lattices. ``"auto"`` takes the quickest that applies.
+        ``"laguerre"`` a start without gaps. ``"master_equation"`` takes any rates, backward hops
+        and footprints, on small lattices. ``"auto"`` takes the quickest that applies.
     """
     rules = Rules(model)
     _checks.one_of("method", method, ["auto", "master_equation", *SCOPES])
     rules.require_exit()
+    rules.require(GENERAL._replace(method="exit_time_law"), "sample_exit_times")
     return (_ExitTimeLaw if rules.N else _AtOnce)(rules, method)
 
 

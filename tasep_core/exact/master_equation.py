@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from tasep_core._rules import Rules
-from tasep_core.exact._chain import ORDERED, Chain, Emptying, recurrent_chain
+from tasep_core.exact._chain import ORDERED, Chain, Emptying, general_chain
 from tasep_core.model import Tasep
 
 __all__ = ["markov_matrix"]
@@ -14,7 +14,7 @@ def markov_matrix(model: Tasep) -> tuple[sparse.csr_array, list[tuple[int, ...]]
     """The generator M, and the occupied sites of each configuration in increasing order.
 
     `M[i, j]` is the rate from `states[j]` to `states[i]`, and `states[0]` is the start. Without
-    entry or ring, M is lower triangular and the empty lattice comes last.
+    entry or ring the empty lattice comes last, and without `back_rate` M is then lower triangular.
     """
     rules = Rules(model)
     if rules.is_infinite:
@@ -23,7 +23,7 @@ def markov_matrix(model: Tasep) -> tuple[sparse.csr_array, list[tuple[int, ...]]
             "or exit_time_law(model, method='master_equation')"
         )
     if not rules.within(ORDERED):
-        chain, states = recurrent_chain(rules)
+        chain, states = general_chain(rules)
     else:
         configurations = Emptying(rules)
         chain, states = configurations.chain(), configurations.states()
@@ -33,8 +33,8 @@ def markov_matrix(model: Tasep) -> tuple[sparse.csr_array, list[tuple[int, ...]]
 
 def _jump_rates(rules: Rules, chain: Chain) -> sparse.csr_array:
     """The rates from the row's configuration to the column's."""
-    if rules.common_rate is not None and not rules.entry_rate:
+    if rules.common_rate is not None and rules.within(ORDERED):
         rates = np.full(len(chain.sites), rules.common_rate)
     else:
-        rates = np.append(rules.entry_rate, rules.site_rates)[chain.sites]
+        rates = np.r_[rules.entry_rate, rules.site_rates, rules.back_rate][chain.sites]
     return sparse.csr_array((rates, (chain.sources, chain.targets)), shape=(chain.size,) * 2)

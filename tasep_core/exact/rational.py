@@ -1,7 +1,8 @@
 """The master equation in rational numbers: the mean exit time and its Laplace transform.
 
 Both follow from the first hop. A configuration that is left at total rate q has the transform
-Σ rate · (transform of the target) / (s + q), and every target comes later in the order.
+Σ rate · (transform of the target) / (s + q), and without backward hops every target comes later
+in the order.
 """
 
 import math
@@ -10,12 +11,12 @@ from fractions import Fraction
 from functools import cache
 from typing import TYPE_CHECKING
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq, fmpq_mat, fmpq_poly
 
 from tasep_core import _limits
 from tasep_core._limits import Limit
 from tasep_core._rules import Rules
-from tasep_core.exact._chain import ORDERED, Emptying
+from tasep_core.exact._chain import BACKWARD, ORDERED, Emptying, general_chain
 from tasep_core.model import Tasep
 
 if TYPE_CHECKING:
@@ -26,17 +27,31 @@ __all__ = ["laplace_transform", "rational_mean"]
 
 def rational_mean(model: Tasep) -> Fraction:
     """The mean exit time (Eq. 8), exactly. A rate of 0.1 means 1/10."""
-    hops = _hops(Rules(model), _limits.RATIONAL_CONFIGURATIONS)
-    means = [fmpq(0)] * len(hops)
-    for source in reversed(range(len(hops) - 1)):
-        later = sum(rate * means[target] for target, rate in hops[source])
-        means[source] = (1 + later) / sum(rate for _, rate in hops[source])
+    rules = Rules(model)
+    hops = _hops(rules, _limits.RATIONAL_CONFIGURATIONS)
+    size, means = len(hops), [fmpq(0)] * len(hops)
+    if rules.within(ORDERED):
+        for source in reversed(range(size - 1)):
+            later = sum(rate * means[target] for target, rate in hops[source])
+            means[source] = (1 + later) / sum(rate for _, rate in hops[source])
+    else:
+        system = fmpq_mat(size, size)
+        system[size - 1, size - 1] = 1
+        for source, leaving in enumerate(hops):
+            for target, rate in leaving:
+                system[source, source] += rate
+                system[source, target] -= rate
+        means = system.solve(fmpq_mat(size, 1, [1] * (size - 1) + [0]), "dixon").entries()
     return Fraction(int(means[0].p), int(means[0].q))
 
 
 def laplace_transform(model: Tasep) -> "sympy.Expr":
     """The Laplace transform of the exit time's density (Eqs. 5–7), factored, in `Symbol("s")`."""
     rules = Rules(model)
+    rules.require_exit()
+    rules.require(
+        ORDERED._replace(method="laplace_transform"), "exit_time_law or sample_exit_times"
+    )
     hops = _hops(rules, _limits.TRANSFORM_CONFIGURATIONS)
     totals = [sum(rate for _, rate in leaving) for leaving in hops]
     rates = list(dict.fromkeys(totals[:-1]))
@@ -66,12 +81,15 @@ def laplace_transform(model: Tasep) -> "sympy.Expr":
 def _hops(rules: Rules, limit: Limit) -> list[list[tuple[int, fmpq]]]:
     """For each configuration, the target and the rate of each hop out of it."""
     rules.require_exit()
-    rules.require(ORDERED, "sample_exit_times")
-    chain = Emptying(rules, limit).chain()
+    if rules.within(ORDERED):
+        chain = Emptying(rules, limit).chain()
+    else:
+        chain = general_chain(rules, _limits.RATIONAL_BACKWARD_CONFIGURATIONS)[0]
 
     @cache
     def rate_of(site: int) -> fmpq:
-        return fmpq(*Fraction(str(rules.rate_of(site))).as_integer_ratio())
+        rate = rules.model.back_rate if site == BACKWARD else rules.rate_of(site)
+        return fmpq(*Fraction(str(rate)).as_integer_ratio())
 
     hops: list[list[tuple[int, fmpq]]] = [[] for _ in range(chain.size)]
     for source, target, site in zip(*(column.tolist() for column in chain[1:]), strict=True):

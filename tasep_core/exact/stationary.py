@@ -3,20 +3,21 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
+from scipy import sparse
 
 from tasep_core import _limits
-from tasep_core._checks import Floats
+from tasep_core._checks import Floats, Integers
 from tasep_core._rules import Rules, Scope
-from tasep_core.exact._chain import recurrent_chain
+from tasep_core.exact._chain import BACKWARD, general_chain
+from tasep_core.exact._linear import finite, invariant_vector, time_spent
 from tasep_core.exact.master_equation import _jump_rates
 from tasep_core.model import Tasep
 
 __all__ = ["StationaryState", "stationary_state"]
 
-_UNIFORM = Scope("the uniform state", "ring start")
+_UNIFORM = Scope("the uniform state", "ring start back_rate footprint")
 _MATRIX_PRODUCT = Scope("the matrix product", "finite start entry_rate exit_rate")
-_BLOCK = 128  # states eliminated at once
+_LEVELS = Scope("the cycle of levels", "finite ring start hop_rate exit_rate entry_rate footprint")
 
 
 class StationaryState(NamedTuple):
@@ -30,15 +31,20 @@ def stationary_state(model: Tasep) -> StationaryState:
     """The exact stationary density and current.
 
     At equal hop rates, with any entry and exit rates, they come from a formula. Unequal hop
-    rates go through the master equation, which needs a short lattice.
+    rates, and entry with backward hops or a footprint, go through the master equation, which needs
+    a short lattice. The current is the net one.
     """
     rules = Rules(model)
     rules.require_stationary()
     N, L, rates = rules.N, rules.L, rules.site_rates
-    if rules.is_ring and N in (0, L):
-        return StationaryState(np.full(L, N / L), 0.0)
+    holes = L - N * rules.footprint
+    if rules.is_ring and 0 in (N, holes):  # Nothing moves.
+        return StationaryState(np.isin(np.arange(1, L + 1), rules.start).astype(float), 0.0)
     if rules.within(_UNIFORM):  # Then all configurations are equally likely.
-        return StationaryState(np.full(L, N / L), float(rates[0] * N * (L - N) / (L * (L - 1))))
+        return StationaryState(
+            np.full(L, N / L),
+            float((rates[0] - rules.back_rate) * N * holes / (L * (holes + N - 1))),
+        )
     if rules.within(_MATRIX_PRODUCT):
         _limits.MATRIX_PRODUCT_SITES.enforce(L, f"L = {L}")
         density, current = _matrix_product(L, rules.entry_rate / rates[0], rates[-1] / rates[0])
@@ -68,15 +74,32 @@ def _matrix_product(L: int, alpha: float, beta: float) -> StationaryState:
 
 
 def _master_equation(rules: Rules) -> StationaryState:
-    """Every hop adds 1 to the sum of the occupied sites, modulo L on a ring and L + 1 otherwise.
+    chain, states = general_chain(rules)
+    jumps, period = _jump_rates(rules, chain), rules.L + (not rules.is_ring)
+    cells = np.array([(site - 1, k) for k, state in enumerate(states) for site in state]).T
+    occupied = sparse.csr_array((np.ones(len(cells[0])), tuple(cells)), (rules.L, chain.size))
+    if rules.within(_LEVELS):
+        weights = _by_levels(jumps, np.array([sum(state) % period for state in states]), period)
+    else:
+        weights = _by_returns(jumps, occupied)
+    weights /= weights.sum()
+    density = occupied @ weights
+    if (
+        rules.back_rate and not rules.is_ring
+    ):  # Nobody returns through the exit, so nothing cancels.
+        current = density[-1] * rules.site_rates[-1]
+    else:
+        backwards = rules.back_rate * weights[chain.sources[chain.sites == BACKWARD]].sum()
+        current = (weights @ jumps.sum(axis=1) - 2 * backwards) / period
+    return StationaryState(density, float(current))
+
+
+def _by_levels(jumps: sparse.csr_array, level_of: Integers, period: int) -> Floats:
+    """A hop adds 1 to the sum of the occupied sites, modulo L on a ring and L + 1 otherwise.
 
     So the chain goes round a cycle of levels, and only one level needs a dense matrix.
     """
-    chain, states = recurrent_chain(rules)
-    period = rules.L + (not rules.is_ring)
-    level_of = np.array([sum(state) % period for state in states])
     levels = [np.flatnonzero(level_of == level) for level in range(period)]
-    jumps = _jump_rates(rules, chain)
     leaving = jumps.sum(axis=1)
     choices = [
         (jumps[here][:, following] / leaving[here, None]).tocsr()
@@ -85,36 +108,18 @@ def _master_equation(rules: Rules) -> StationaryState:
     round_trip = choices[-1].toarray()
     for choice in choices[-2::-1]:
         round_trip = choice @ round_trip
-    with np.errstate(all="ignore"):
-        visits, weights = _invariant_vector(round_trip), np.empty(chain.size)
-        for level, choice in zip(levels, choices, strict=True):
-            weights[level], visits = visits / leaving[level], visits @ choice
-    if not np.isfinite(weights).all():
-        raise ValueError("the rates in hop_rate are too far apart for double precision")
-    weights /= weights.sum()
-    sites = np.array([site - 1 for state in states for site in state])
-    density = np.bincount(sites, np.repeat(weights, [len(state) for state in states]), rules.L)
-    return StationaryState(density.astype(float), float(weights @ leaving / period))
+    visits, weights = invariant_vector(round_trip), np.empty(len(leaving))
+    for level, choice in zip(levels, choices, strict=True):
+        weights[level], visits = visits / leaving[level], visits @ choice
+    return finite(weights)
 
 
-def _invariant_vector(P: Floats) -> Floats:
-    """π = π P, by the elimination of Grassmann, Taksar and Heyman, in blocks; P is overwritten.
-
-    Each pivot is a sum of probabilities of leaving, and not 1 minus that of staying, so nothing
-    cancels however unequal the rates are.
-    """
-    blocks = [(max(end - _BLOCK, 1), end) for end in range(len(P), 1, -_BLOCK)]
-    for begin, end in blocks:
-        size = end - begin
-        factors = -np.column_stack([P[begin:end, begin:end], P[begin:end, :begin].sum(axis=1)])
-        for k in range(size):
-            factors[k, k] = -factors[k, k + 1 :].sum()
-            factors[k + 1 :, k] /= factors[k, k]
-            factors[k + 1 :, k + 1 :] -= np.outer(factors[k + 1 :, k], factors[k, k + 1 :])
-        stays = linalg.lu_solve((factors[:, :size], np.arange(size)), np.eye(size), 0, True, False)
-        P[:begin, begin:end] = P[:begin, begin:end] @ stays
-        P[:begin, :begin] += P[:begin, begin:end] @ P[begin:end, :begin]
-    visits = np.ones(len(P))
-    for begin, end in blocks[::-1]:
-        visits[begin:end] = visits[:begin] @ P[:begin, begin:end]
-    return visits / visits.sum()
+def _by_returns(jumps: sparse.csr_array, occupied: sparse.csr_array) -> Floats:
+    """The time in each state between two visits to one, which for accuracy is a frequent one."""
+    leaving, visits = jumps.sum(axis=1), np.ones(jumps.shape[0])
+    for _ in range(500):
+        visits = (visits + (visits / leaving) @ jumps) / 2
+    home = int(visits.argmax())
+    weights = time_spent(jumps, home, occupied)(jumps[[home]].toarray()[0])
+    weights[home] = 1
+    return weights

@@ -69,12 +69,6 @@ class Batches:
             raise TypeError(f"progress must be True, False or None, not {progress!r}")
         self.executor, self.progress = executor, None if progress is None else bool(progress)
 
-    def require_feasible(self, events_each: float, cause: str) -> None:
-        total = self.histories * events_each
-        _limits.SIMULATED_EVENTS.enforce(
-            total, f"{cause} with histories = {self.histories:,}, up to {total:.2g} events,"
-        )
-
     def run(
         self,
         task: Task[Result],

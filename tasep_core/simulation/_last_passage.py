@@ -1,11 +1,11 @@
 """Exit times as last-passage times, for many histories side by side.
 
 Let G(k, x) be the time at which particle k leaves site x. It must have arrived, and the particle
-ahead must have left the next site. Then it waits for an exponential time w:
+ahead must have left site x + ℓ, with ℓ the footprint. Then it waits for an exponential time w:
 
-    G(k, x) = max(G(k, x − 1), G(k − 1, x + 1)) + w(k, x).
+    G(k, x) = max(G(k, x − 1), G(k − 1, x + ℓ)) + w(k, x).
 
-Both terms lie on the diagonal x + k or on the one before it, so a sweep over diagonals keeps just
+Both terms lie on the diagonal x + kℓ or on the one before it, so a sweep over diagonals keeps just
 one time for each particle. The law is exactly that of Gillespie's algorithm.
 """
 
@@ -26,7 +26,9 @@ from tasep_core.simulation._streams import (
     new_lanes,
 )
 
-SCOPE = Scope("method='last_passage'", "finite infinite start hop_rate exit_rate")
+SCOPE = Scope("method='last_passage'", "finite infinite start hop_rate exit_rate footprint")
+# A kernel ignores Ctrl-C, so each call returns after about this many hops.
+HOPS_PER_CALL = 2**23
 
 
 class Workspace(NamedTuple):
@@ -34,6 +36,7 @@ class Workspace(NamedTuple):
     last_diagonal: Integers
     mean_wait: Floats  # at each site; the last entry also serves all later sites
     start_offset: int  # the site of the hindmost particle on diagonal 0, counted from 0
+    footprint: int
     passage: Floats  # G, a row of lanes for each particle, after a row of zeros
     reduced: Floats
     lanes: Words
@@ -42,7 +45,7 @@ class Workspace(NamedTuple):
 def prepare(rules: Rules) -> tuple[Workspace, int]:
     """The workspace and the number of steps, each a diagonal, that `run` needs for a history."""
     N, rear = rules.N, rules.start[0]
-    lead = np.arange(N)[::-1] + rear
+    lead = rules.footprint * np.arange(N)[::-1] + rear
     steps = rules.L + 1 - rear
     rates = rules.site_rates if rules.common_rate is None else np.array([rules.common_rate])
     workspace = Workspace(
@@ -50,6 +53,7 @@ def prepare(rules: Rules) -> tuple[Workspace, int]:
         last_diagonal=rules.L - lead if rules.is_finite else np.full(N, steps),
         mean_wait=np.divide(1, rates, out=np.zeros_like(rates), where=rates > 0),
         start_offset=rear - 1,
+        footprint=rules.footprint,
         passage=aligned_zeros((N + 1) * LANES, float),
         reduced=aligned_zeros(2 * LANES, float),
         lanes=new_lanes(),
@@ -66,6 +70,23 @@ def _hop(rows: Floats, mean_wait: float, width: int, lanes: Words, reduced: Floa
         rows[LANES + lane] = max(rows[lane], rows[LANES + lane]) + wait
 
 
+@inlined
+def hop(
+    left: Floats,
+    arrived: Floats,
+    ahead: Floats,
+    mean_wait: float,
+    width: int,
+    lanes: Words,
+    reduced: Floats,
+) -> None:
+    """The same, for three rows that lie anywhere."""
+    draw_reduced(lanes, width, reduced)
+    for lane in range(width):
+        wait = -mean_wait * reduced_logarithm(reduced[lane], reduced[LANES + lane])
+        left[lane] = max(arrived[lane], ahead[lane]) + wait
+
+
 @kernel
 def run(work: Workspace, starts: Words, begin: int, end: int, exit_times: Floats) -> None:
     """Sweep diagonals begin..end−1 of each history, and store the last particle's time."""
@@ -79,7 +100,7 @@ def run(work: Workspace, starts: Words, begin: int, end: int, exit_times: Floats
         for diagonal in range(begin, end):
             for k in range(N):
                 if work.first_diagonal[k] <= diagonal <= work.last_diagonal[k]:
-                    site = work.start_offset + diagonal + N - 1 - k
+                    site = work.start_offset + diagonal + (N - 1 - k) * work.footprint
                     mean_wait = work.mean_wait[min(site, len(work.mean_wait) - 1)]
                     rows = passage[k * LANES :]
                     if width == LANES:  # With a constant width, the loops are unrolled.

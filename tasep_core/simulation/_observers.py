@@ -79,11 +79,16 @@ def _observe(engine: Engine, starts: Words, seen: Observations, unrecorded: Even
 
 
 @kernel
-def credit_time(occupied: Floats, times: Floats, sites: Integers, end: float, ring: bool) -> None:
+def credit_time(occupied: Floats, events: Events, count: int, end: float, ring: bool) -> None:
     """Update the time for which each of the sites 0..L+1 is occupied before `end`.
 
-    A hop credits the site reached with all the time that is left, and debits the site before it.
+    A hop credits the site reached with all the time that is left, and debits the site it leaves.
     """
-    for event, site in enumerate(sites):
-        occupied[site] += end - times[event]
-        occupied[len(occupied) - 2 if ring and site == 1 else site - 1] -= end - times[event]
+    L = len(occupied) - 2
+    for event in range(count):
+        site = events.sites[event]
+        left = site - events.steps[event]
+        if ring and not 1 <= left <= L:
+            left = L if left < 1 else 1
+        occupied[site] += end - events.times[event]
+        occupied[left] -= end - events.times[event]

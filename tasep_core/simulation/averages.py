@@ -11,10 +11,10 @@ from tasep_core import _checks, _limits
 from tasep_core._checks import Floats
 from tasep_core._rules import Rules
 from tasep_core.model import Tasep
-from tasep_core.simulation import _gillespie, _observers
+from tasep_core.simulation import _gillespie, _inflow, _observers, _work
 from tasep_core.simulation._batches import Batches, Stop
 from tasep_core.simulation._gillespie import EVENTS_PER_CALL
-from tasep_core.simulation._streams import Words
+from tasep_core.simulation._streams import LANES, Words
 
 __all__ = ["Estimate", "StationarySample", "density_profile", "mean_positions", "sample_stationary"]
 
@@ -79,6 +79,7 @@ def sample_stationary(
     *,
     burn_in: float | None = None,
     histories: float = 16,
+    method: str = "auto",
     rng: Any = None,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -88,7 +89,8 @@ def sample_stationary(
 
     Each history first runs unobserved for `burn_in`, by default as long as `duration`. The
     errors come from the spread between histories, so they cannot reveal too short a burn-in.
-    The options are those of `sample_exit_times`.
+    The current is the net one. The options are those of `sample_exit_times`; ``"last_passage"``
+    needs entry.
     """
     rules = Rules(model)
     batches = Batches(histories, workers, executor, progress)
@@ -98,16 +100,28 @@ def sample_stationary(
     if not begin < end < np.inf:
         raise ValueError(f"duration must be positive and not vanish beside burn_in: {duration:g}")
     rules.require_stationary()
-    events = _gillespie.most_events(rules, end)
-    batches.require_feasible(events, f"duration = {duration:g} after burn_in = {begin:g}")
-    task = partial(_time_averages, rules, begin, end)
-    mean, stderr = _estimate(task, batches, rng, events + rules.L + 1000)
+    events, multiple = _work.most_events(rules, end), 1
+    cause = f"duration = {duration:g} after burn_in = {begin:g}"
+    _checks.one_of("method", method, ["auto", "gillespie", "last_passage"])
+    if _inflow.choose_method(rules, method, end, events) == "last_passage":
+        task, events = (
+            partial(_passage_averages, rules, begin, end),
+            _inflow.expected_hops(rules, end),
+        )
+        # Not by the number of workers: the sums would then depend on it.
+        multiple = min(LANES, max(_inflow.FEWEST_LANES, -(-batches.histories // 2)))
+    else:
+        task = partial(_time_averages, rules, begin, end)
+    _work.require_feasible(rules, events, batches.histories, cause)
+    mean, stderr = _estimate(task, batches, rng, events + rules.L + 1000, multiple)
     return StationarySample(
         Estimate(mean[:-1], stderr[:-1]), Estimate(float(mean[-1]), float(stderr[-1]))
     )
 
 
-def _estimate(task: Any, batches: Batches, rng: Any, events_each: float) -> Estimate:
+def _estimate(
+    task: Any, batches: Batches, rng: Any, events_each: float, multiple: int = 1
+) -> Estimate:
     """Add up a task's sums of values and of their squares."""
     sums: list[Any] = [0.0, 0.0]
 
@@ -115,7 +129,7 @@ def _estimate(task: Any, batches: Batches, rng: Any, events_each: float) -> Esti
         sums[0] += part[0]
         sums[1] += part[1]
 
-    batches.run(task, collect, rng, events_each)
+    batches.run(task, collect, rng, events_each, multiple)
     count = batches.histories
     mean = sums[0] / count
     spread = np.maximum(sums[1] / count - mean**2, 0)
@@ -130,8 +144,8 @@ def _observe(rules: Rules, times: ArrayLike, batches: Batches, rng: Any, sites: 
     _limits.OBSERVED_VALUES.enforce(values, f"times of length {asked.size:,} for {rules!r}")
     distinct, order = np.unique(asked.ravel(), return_inverse=True)
     latest = float(distinct.max(initial=0))
-    events = _gillespie.most_events(rules, latest, follow_past_exit=not sites)
-    batches.require_feasible(events, f"times up to {latest:g}")
+    events = _work.most_events(rules, latest, follow_past_exit=not sites)
+    _work.require_feasible(rules, events, batches.histories, f"times up to {latest:g}")
     task = partial(_snapshots, rules, distinct, sites)
     looks = len(distinct) * (rules.L if rules.entry_rate else rules.N)
     mean, stderr = _estimate(task, batches, rng, events + looks)
@@ -152,7 +166,10 @@ def _time_averages(
 ) -> tuple[Floats, Floats]:
     """Sums over histories of the L densities followed by the current, and of their squares."""
     L, ring = rules.L, rules.is_ring
-    engine, events = _gillespie.new_engine(rules), _gillespie.new_events(EVENTS_PER_CALL)
+    engine, events = (
+        _gillespie.new_engine(rules),
+        _gillespie.new_events(EVENTS_PER_CALL, steps=True),
+    )
     total, squares = np.zeros((2, L + 1))
     for start in starts:
         _gillespie.restart(engine, start)
@@ -163,9 +180,22 @@ def _time_averages(
         while taken == EVENTS_PER_CALL:
             stop.check()
             taken = _gillespie.advance(engine, end, EVENTS_PER_CALL, events)
-            _observers.credit_time(occupied, events.times[:taken], events.sites[:taken], end, ring)
-            hops += taken
+            _observers.credit_time(occupied, events, taken, end, ring)
+            hops += int(events.steps[:taken].sum())
         averages = np.append(occupied[1:-1], hops / (L if ring else L + 1)) / (end - begin)
         total += averages
         squares += averages**2
+    return total, squares
+
+
+def _passage_averages(
+    rules: Rules, begin: float, end: float, starts: Words, stop: Stop
+) -> tuple[Floats, Floats]:
+    """The same sums, by last passage."""
+    total, squares = np.zeros((2, rules.L + 1))
+    for work, width in _inflow.rows(rules, starts, begin, end, stop.check):
+        rows = np.vstack([work.occupied.reshape(-1, LANES)[1:], work.hops / (rules.L + 1)])
+        averages = rows[:, :width] / (end - begin)
+        total += averages.sum(axis=1)
+        squares += (averages**2).sum(axis=1)
     return total, squares

@@ -1,5 +1,6 @@
 """Samples of the exit time."""
 
+import math
 from concurrent.futures import Executor
 from functools import partial
 from types import ModuleType
@@ -11,14 +12,12 @@ from tasep_core import _checks
 from tasep_core._checks import Floats
 from tasep_core._rules import Rules
 from tasep_core.model import Tasep
-from tasep_core.simulation import _gillespie, _last_passage, _lockstep, _observers
+from tasep_core.simulation import _gillespie, _inflow, _last_passage, _lockstep, _observers, _work
 from tasep_core.simulation._batches import Batches, Stop
+from tasep_core.simulation._last_passage import HOPS_PER_CALL
 from tasep_core.simulation._streams import LANES, Words
 
 __all__ = ["sample_exit_times"]
-
-# A kernel ignores Ctrl-C, so each call returns after about this many hops.
-_HOPS_PER_CALL = 2**23
 
 
 def sample_exit_times(
@@ -37,7 +36,7 @@ def sample_exit_times(
     ----------
     method
         ``"gillespie"`` simulates event by event. ``"last_passage"`` samples the same law
-        faster, and ``"auto"`` picks it.
+        faster, but has no backward hops. ``"auto"`` picks it where it applies.
     rng
         Anything that `numpy.random.default_rng` takes. A seed gives the same array for any
         `workers` or `executor`, and a longer run begins with the shorter one.
@@ -53,26 +52,34 @@ def sample_exit_times(
     batches = Batches(histories, workers, executor, progress)
     _checks.one_of("method", method, ["auto", "gillespie", "last_passage"])
     rules.require_exit()
-    if method == "auto":
+    events = _work.most_events(rules, math.inf, follow_past_exit=False)
+    if rules.entry_rate:
+        method = _inflow.choose_method(rules, method, rules.entry_until, math.inf)
+    elif method == "auto":
         method = "last_passage" if rules.within(_last_passage.SCOPE) else "gillespie"
-    if method == "last_passage":
+    elif method == "last_passage":
         rules.require(_last_passage.SCOPE, "method='gillespie'")
-    hops = rules.hops_to_exit
-    batches.require_feasible(hops, repr(rules))
-    if rules.N == 0 or (method == "gillespie" and not rules.within(_lockstep.SCOPE)):
-        task, multiple = partial(_one_by_one, rules), 1
-    else:
+    _work.require_feasible(rules, events, batches.histories, repr(rules))
+    # Full rows of lanes are fastest, but a few long histories are better shared out.
+    multiple = LANES if batches.histories > LANES else -(-batches.histories // batches.workers)
+    if method == "last_passage" and rules.entry_rate:
+        task = partial(_run_off, rules)
+    elif rules.N and (method == "last_passage" or rules.within(_lockstep.SCOPE)):
         task = partial(_side_by_side, rules, method)
-        # Full rows of lanes are fastest, but a few long histories are better shared out.
-        multiple = LANES if batches.histories > LANES else -(-batches.histories // batches.workers)
+    else:
+        task, multiple = partial(_one_by_one, rules), 1
     exit_times = np.empty(batches.histories)
 
     def collect(batch: range, times: Floats) -> None:
         exit_times[batch.start : batch.stop] = times
 
     # Batches are sized by their cost, and a last-passage hop costs an eighth of an event.
-    batches.run(task, collect, rng, hops if method == "gillespie" else hops / 8, multiple)
-    return exit_times
+    batches.run(task, collect, rng, events if method == "gillespie" else events / 8, multiple)
+    return (
+        np.maximum(exit_times, rules.entry_until, out=exit_times)
+        if rules.entry_rate
+        else exit_times
+    )
 
 
 def _side_by_side(rules: Rules, method: str, starts: Words, stop: Stop) -> Floats:
@@ -81,8 +88,8 @@ def _side_by_side(rules: Rules, method: str, starts: Words, stop: Stop) -> Float
     width, hops = (_lockstep.WIDTH, steps) if sampler is _lockstep else (LANES, steps * rules.N)
     row_hops = width * hops
     # A call takes either many short histories whole, or a piece of one row of long ones.
-    group = width * max(1, _HOPS_PER_CALL // row_hops)
-    piece = max(1, steps * _HOPS_PER_CALL // row_hops)
+    group = width * max(1, HOPS_PER_CALL // row_hops)
+    piece = max(1, steps * HOPS_PER_CALL // row_hops)
     exit_times = np.empty(len(starts))
     for first in range(0, len(starts), group):
         part = slice(first, first + group)
@@ -92,6 +99,11 @@ def _side_by_side(rules: Rules, method: str, starts: Words, stop: Stop) -> Float
     return exit_times
 
 
+def _run_off(rules: Rules, starts: Words, stop: Stop) -> Floats:
+    rows = _inflow.rows(rules, starts, None, rules.entry_until, stop.check)
+    return np.concatenate([work.last_exit[:width].copy() for work, width in rows])
+
+
 def _one_by_one(rules: Rules, starts: Words, stop: Stop) -> Floats:
-    engine = _gillespie.new_engine(rules)
+    engine = _gillespie.new_engine(rules, follow_past_exit=False)
     return _observers.observe_all(engine, starts, np.array([np.inf]), stop.check).last_event

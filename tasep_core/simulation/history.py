@@ -11,7 +11,7 @@ from tasep_core import _checks, _limits
 from tasep_core._checks import Floats, Integers
 from tasep_core._rules import Rules
 from tasep_core.model import Tasep
-from tasep_core.simulation import _gillespie
+from tasep_core.simulation import _gillespie, _work
 from tasep_core.simulation._gillespie import EVENTS_PER_CALL
 from tasep_core.simulation._streams import root_seed, stream_starts
 
@@ -38,10 +38,17 @@ class History:
 
     @property
     def exit_time(self) -> float:
-        """When the last particle left sites 1..L; nan if it had not by the end of the run."""
+        """When the last particle left sites 1..L; nan if it had not by the end of the run.
+
+        With entry, it is the first time from `entry_until` on at which the lattice is empty.
+        """
         model, rules = self.model, Rules(self.model)
         if rules.is_recurrent:
             rules.require_exit()
+        if rules.entry_rate:
+            particles = max(model.N, self.particles.max(initial=0))
+            is_over = self.until >= rules.entry_until and (self.sites > model.L).sum() == particles
+            return float(self.times.max(initial=rules.entry_until)) if is_over else math.nan
         if model.N == 0:
             return 0.0
         exits = _last_exit(model, self.particles, self.sites)
@@ -104,7 +111,7 @@ def simulate(model: Tasep, *, until: float | None = None, rng: Any = None) -> Hi
     to_exit = end == math.inf
     if to_exit:
         rules.require_exit()
-    expected = _gillespie.most_events(rules, end, follow_past_exit=not to_exit)
+    expected = _work.most_events(rules, end, follow_past_exit=not to_exit)
     if to_exit and rules.is_infinite:
         # The front runs on until the last particle is out, within about this many mean waits.
         distance = model.L + 1 - min(model.start, default=0)
@@ -117,15 +124,16 @@ def simulate(model: Tasep, *, until: float | None = None, rng: Any = None) -> Hi
     _gillespie.restart(engine, stream_starts(root_seed(rng), range(1))[0])
     size = min(EVENTS_PER_CALL, int(expected) + 16)
     # Pages are claimed only as they are written, so room to spare costs no memory.
-    record: tuple[Any, ...] = _gillespie.new_events(int(1.1 * expected) + 2 * size)
+    record: tuple[Any, ...] = _gillespie.new_events(int(1.1 * expected) + 2 * size)[:3]
     length, running = 0, True
     while running:
         if length + size > len(record[0]):
             record = tuple(np.resize(column, 2 * length + size) for column in record)
-        piece = _gillespie.Events(*(column[length:] for column in record))
+        times, particles, sites = (column[length:] for column in record)
+        piece = _gillespie.Events(times, particles, sites, steps=sites[:0])
         taken = _gillespie.advance(engine, end, size, piece)
         running = taken == size
-        if to_exit:
+        if to_exit and rules.is_infinite:
             exits = _last_exit(model, piece.particles[:taken], piece.sites[:taken])
             if exits.size:
                 taken, end, running = exits[0] + 1, float(piece.times[exits[0]]), False
@@ -133,9 +141,8 @@ def simulate(model: Tasep, *, until: float | None = None, rng: Any = None) -> Hi
     for column in record:
         column.flags.writeable = False
     times, particles, sites = (column[:length] for column in record)
-    return History(
-        model, times, particles, sites, math.inf if _gillespie.has_stopped(engine) else end
-    )
+    is_complete = _gillespie.has_stopped(engine) and not end < rules.entry_until < math.inf
+    return History(model, times, particles, sites, math.inf if is_complete else end)
 
 
 def _last_exit(model: Tasep, particles: Integers, sites: Integers) -> Integers:

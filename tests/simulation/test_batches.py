@@ -34,6 +34,8 @@ SAMPLERS = [
     *(partial(sample_exit_times, MODEL, 50_000, method=method) for method in METHODS),
     partial(sample_exit_times, Tasep(5, 40, exit_rate=0.3), 50_000, method="gillespie"),
     partial(sample_exit_times, Tasep(100, 2000), 50),
+    partial(sample_exit_times, Tasep(0, 20, footprint=3, entry_rate=1, entry_until=40), 100_000),
+    partial(sample_exit_times, Tasep(3, 20, back_rate=0.3), 20_000),
     partial(mean_positions, MODEL, [3, 30], 50_000),
     partial(density_profile, MODEL, [3, 30], 50_000),
     lambda **options: sample_stationary(Tasep(0, 10, entry_rate=0.4), 10**5, **options).density,
@@ -166,6 +168,7 @@ calls = [
     lambda L, **o: sample_exit_times(uneven(min(L, 10**7)), 2, method="gillespie", **o),
     lambda L, **o: mean_positions(Tasep(1000, L), [L], 2, **o),
     lambda L, **o: sample_stationary(Tasep(500, 1000, lattice="ring"), L, histories=2, **o).density,
+    lambda L, **o: sample_exit_times(Tasep(0, 99, entry_rate=1, entry_until=L), 2, **o),
 ]
 for call in calls:
     before = call(1000, rng=1)
@@ -180,4 +183,4 @@ for call in calls:
     result = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, timeout=PATIENCE
     )
-    assert result.stdout.split() == ["True"] * 10, result.stderr
+    assert result.stdout.split() == ["True"] * 12, result.stderr
