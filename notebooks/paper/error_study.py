@@ -62,7 +62,7 @@ table = pd.DataFrame(rows, columns=["L", "histories", "run", "mean", "stderr"])
 
 # %%
 laws = {L: exit_time_law(model) for L, model in models.items()}
-table["exact_mean"] = table.L.map({L: law.mean() for L, law in laws.items()})
+table["exact_mean"] = table.L.map({L: round(law.mean(), 6) for L, law in laws.items()})
 table["exact_stderr"] = table.L.map({L: law.std() for L, law in laws.items()}) / np.sqrt(
     table.histories
 )

@@ -17,8 +17,16 @@ from tasep_core import _limits
 from tasep_core._checks import Floats, Integers
 from tasep_core._rules import Rules, Scope
 from tasep_core.simulation._compile import inlined, kernel
-from tasep_core.simulation._last_passage import HOPS_PER_CALL, hop
-from tasep_core.simulation._streams import LANES, Words, aligned_zeros, load_stream, new_lanes
+from tasep_core.simulation._last_passage import HOPS_PER_CALL
+from tasep_core.simulation._logarithm import reduced_logarithm
+from tasep_core.simulation._streams import (
+    LANES,
+    Words,
+    aligned_zeros,
+    draw_reduced,
+    load_stream,
+    new_lanes,
+)
 
 SCOPE = Scope(
     "method='last_passage'", "finite start hop_rate exit_rate footprint entry_rate entry_until"
@@ -90,7 +98,11 @@ def _leave(work: Workspace, site: int, width: int) -> None:
     ahead = work.passage[min(site + work.footprint, len(work.mean_wait) - 1) * LANES :]
     arrived = work.passage[(site - 1) * LANES :] if site else ahead
     left = work.passage[site * LANES :]
-    hop(left, arrived, ahead, work.mean_wait[site], width, work.lanes, work.reduced)
+    mean_wait, reduced = work.mean_wait[site], work.reduced
+    draw_reduced(work.lanes, width, reduced)
+    for lane in range(width):
+        wait = -mean_wait * reduced_logarithm(reduced[lane], reduced[LANES + lane])
+        left[lane] = max(arrived[lane], ahead[lane]) + wait
     if len(work.occupied):
         occupied, begin, end = work.occupied[site * LANES :], work.begin, work.end
         for lane in range(width):

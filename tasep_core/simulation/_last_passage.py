@@ -70,23 +70,6 @@ def _hop(rows: Floats, mean_wait: float, width: int, lanes: Words, reduced: Floa
         rows[LANES + lane] = max(rows[lane], rows[LANES + lane]) + wait
 
 
-@inlined
-def hop(
-    left: Floats,
-    arrived: Floats,
-    ahead: Floats,
-    mean_wait: float,
-    width: int,
-    lanes: Words,
-    reduced: Floats,
-) -> None:
-    """The same, for three rows that lie anywhere."""
-    draw_reduced(lanes, width, reduced)
-    for lane in range(width):
-        wait = -mean_wait * reduced_logarithm(reduced[lane], reduced[LANES + lane])
-        left[lane] = max(arrived[lane], ahead[lane]) + wait
-
-
 @kernel
 def run(work: Workspace, starts: Words, begin: int, end: int, exit_times: Floats) -> None:
     """Sweep diagonals begin..end−1 of each history, and store the last particle's time."""

@@ -1,6 +1,7 @@
 """The notebooks away from their defaults: a right result, or a message that names the parameter."""
 
 import warnings
+from pathlib import Path
 
 import jupytext
 import matplotlib.pyplot as plt
@@ -9,7 +10,7 @@ import papermill
 import pytest
 
 from support import assert_close, assert_within_errors
-from tasep_core import Tasep, exit_time_law, rational_mean
+from tasep_core import Tasep, exit_time_law, rational_mean, stationary_state
 from tasep_core.reproduce._catalogue import select
 
 NUMBERS = [
@@ -32,6 +33,8 @@ SMALLEST = {
     "large_n": {"L": 4, "N_max": 2},
     "any_start": {"N": 1, "L": 1, "random_starts": 0},
     "slow_exit": {"density": 0.001, "lengths": 2, "exit_rates": 1e-6, "L_large": 2},
+    "backward": {"particles": 1, "back_rates": 0, "L": 4},
+    "run_off": {"footprint": 1, "entry_rate": 1e-9, "settling": 0.01},
     "without": {"L": 1, "particles": 1},
 }
 
@@ -117,3 +120,15 @@ def test_only_the_step_start_needs_room(run):
 @pytest.mark.parametrize("notebook", select([]), ids=lambda notebook: notebook.name)
 def test_plain_papermill_sees_every_parameter(notebook):
     assert list(papermill.inspect_notebook(notebook.path)) == list(notebook.defaults)
+
+
+def test_run_off_reads_the_users_gene(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("gene $1.dat").write_text("site;slow;rate\n1;9;2,0\n2;9;0,5\n3;9;1,0\n")
+    options = {"rates_file": "gene $1.dat", "footprint": 2, "entry_rate": 0.5}
+    with pytest.raises(ValueError, match=r"run_off: .*gene .*column"):
+        run("run_off", **options)
+    table = run("run_off", column="rate", **options).query("panel == 'b'")
+    exact = stationary_state(Tasep(0, 3, hop_rate=[2, 0.5, 1], footprint=2, entry_rate=0.5))
+    assert_within_errors(table.value, table.stderr, exact.density, histories=64)
+    assert set(table.gene) == {"gene $1.dat"}

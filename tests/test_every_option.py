@@ -1,0 +1,263 @@
+"""Every option crossed with every public function, against a plain chain written here.
+
+Each cell agrees with that chain, or is refused with a message that names the obstacle.
+"""
+
+import itertools
+from functools import cache
+
+import numpy as np
+import pytest
+import sympy
+from scipy import stats
+from scipy.linalg import expm, null_space
+
+import tasep_core as tc
+from support import FALSE_ALARM, assert_close, rate_of
+from tasep_core import Tasep, display
+
+N, L, TIME = 2, 5, 2.0
+FAR = 24  # On the infinite lattice, nobody gets this far by TIME, nor has to before the exit.
+OPTIONS = {
+    "lattice": ["finite", "infinite", "ring"],
+    "hop_rate": [1.5, (1, 0.5, 2, 1.25, 0.75)],
+    "exit_rate": [None, 0.625],
+    "start": [None, (2, 5)],
+    "back_rate": [0, 0.75],
+    "footprint": [1, 2],
+    "entry_rate": [0, 0.875],
+    "entry_until": [None, 1.25],
+}
+CELLS = [dict(zip(OPTIONS, values, strict=True)) for values in itertools.product(*OPTIONS.values())]
+
+
+def has_a_meaning(lattice, hop_rate, exit_rate, back_rate, entry_rate, entry_until, **_):
+    if lattice == "infinite" and (back_rate or hop_rate != 1.5):
+        return False
+    return (lattice == "finite" or not (exit_rate or entry_rate)) and (
+        entry_rate or not entry_until
+    )
+
+
+MODELS = [Tasep(N, L, **cell) for cell in CELLS if has_a_meaning(**cell)]
+each_model = pytest.mark.parametrize("model", MODELS, ids=lambda model: repr(model)[15:])
+
+
+class Reference:
+    """A state is how many of the first N have left, and the others' sites, the oldest first."""
+
+    def __init__(self, model):
+        self.model, self.states, jumps = model, [(0, model.start[::-1])], []
+        for i, state in enumerate(self.states):
+            for following, rate, kind in self.moves(*state):
+                if following not in self.states:
+                    self.states.append(following)
+                jumps.append((i, self.states.index(following), rate, kind))
+        self.Q, self.without_entry = np.zeros((2, len(self.states), len(self.states)))
+        self.net_hops = np.zeros(len(self.states))
+        for i, j, rate, kind in jumps:
+            for Q in [self.Q] if kind == "entry" else [self.Q, self.without_entry]:
+                Q[i, j] += rate
+                Q[i, i] -= rate
+            self.net_hops[i] += -rate if kind == "back" else rate
+        self.occupied = np.array([[x in s for x in range(1, L + 1)] for _, s in self.states])
+        self.positions = np.array([([L + 1] * gone + list(s))[:N] for gone, s in self.states])
+        self.busy = self.occupied.any(axis=1)
+
+    def moves(self, gone, sites):
+        model, ring = self.model, self.model.lattice == "ring"
+
+        def fits(sites):
+            covered = [x + i for x in sites for i in range(model.footprint)]
+            return len({x % L if ring else x for x in covered}) == len(covered)
+
+        for k, site in enumerate(sites):
+            for step, rate in [(1, rate_of(model, min(site, L))), (-1, model.back_rate)]:
+                target = (site + step - 1) % L + 1 if ring else site + step
+                after = (*sites[:k], target, *sites[k + 1 :])
+                if model.lattice == "finite" and target > L:
+                    yield (min(gone + 1, N), sites[1:]), rate, "exit"
+                elif rate and 1 <= target <= FAR and fits(after):
+                    yield (gone, after), rate, "back" if step < 0 else "hop"
+        if model.entry_rate and fits((*sites, 1)):
+            yield (gone, (*sites, 1)), model.entry_rate, "entry"
+
+    def at(self, t):
+        stop = min(t, self.model.entry_until or t)
+        return expm(self.Q * stop)[0] @ expm(self.without_entry * (t - stop))
+
+    def transform(self, s):
+        """Of the time that remains after entry has stopped, with its first two moments."""
+        Q, p = self.without_entry[self.busy], self.at(self.model.entry_until or 0)
+        A, exits = -Q[:, self.busy], Q[:, ~self.busy].sum(axis=1)
+        means = np.linalg.solve(A, np.ones(len(A)))
+        value = p[self.busy] @ np.linalg.solve(A + s * np.eye(len(A)), exits) + p[~self.busy].sum()
+        return value, p[self.busy] @ means, 2 * p[self.busy] @ np.linalg.solve(A, means)
+
+    def stationary(self):
+        weights = null_space(self.Q.T)[:, 0]
+        weights /= weights.sum()
+        bonds = L + (self.model.lattice == "finite")
+        return weights @ self.occupied, weights @ self.net_hops / bonds
+
+
+reference = cache(Reference)
+
+
+def assert_near(mean, stderr, expected, histories=np.inf):
+    """As `assert_within_errors`, for a whole column of the table at once."""
+    allowance = stats.t.isf(FALSE_ALARM / 2 / np.size(mean) / len(MODELS), histories - 1)
+    assert np.all(abs(mean - expected) <= allowance * stderr + 1e-12)
+
+
+def obstacles(model, *names):
+    """Those of the named features that the model has."""
+    has = {
+        "ring": model.lattice == "ring",
+        "infinite": model.lattice == "infinite",
+        "finite": model.lattice == "finite",
+        "entry_rate": model.entry_rate and not model.entry_until,
+        "hop_rate": model.hop_rate != 1.5,
+        "start": model.start == (2, 5),
+        "footprint": model.footprint > 1,
+    }
+    return [name for name in names if has.get(name, getattr(model, name, None))]
+
+
+def answer(call, reasons):
+    """The call's result; or None, after it was refused for one of the reasons."""
+    if not reasons:
+        return call()
+    with pytest.raises(ValueError, match="|".join(reasons)):
+        call()
+    return None
+
+
+NO_EXIT = ["ring", "entry_rate"]
+NO_FORMULA = [*NO_EXIT, "entry_until", "hop_rate", "back_rate", "footprint"]
+
+
+def test_combinations_without_a_meaning_are_refused():
+    assert len(MODELS) == 96 + 4 + 16
+    for cell in CELLS:
+        if not has_a_meaning(**cell):
+            with pytest.raises(ValueError, match=r"(_rate|entry_until) .*(needs|must)"):
+                Tasep(N, L, **cell)
+
+
+def test_every_option_and_function_is_in_the_table():
+    assert set(OPTIONS) == set(Tasep.__init__.__kwdefaults__)
+    takes_a_model = [
+        name for name in tc.__all__ if "model" in getattr(getattr(tc, name), "__annotations__", [])
+    ]
+    source = open(__file__, encoding="utf-8").read()  # noqa: SIM115
+    assert len(takes_a_model) == 11
+    assert [name for name in takes_a_model if f"tc.{name}" not in source] == []
+
+
+@each_model
+def test_exact_exit_times(model):
+    exact, no_chain = reference(model), obstacles(model, *NO_EXIT, "entry_until")
+    for method, reasons in [
+        ("auto", no_chain),
+        ("master_equation", no_chain),
+        ("pfaffian", obstacles(model, *NO_FORMULA, "infinite")),
+        ("wronskian", obstacles(model, *NO_FORMULA, "finite")),
+        ("laguerre", obstacles(model, *NO_FORMULA, "finite", "start")),
+    ]:
+        if law := answer(lambda m=method: tc.exit_time_law(model, method=m), reasons):
+            _, mean, square = exact.transform(0)
+            expected = [mean, square - mean**2, exact.at(TIME)[~exact.busy].sum()]
+            assert_close([*law.stats(), law.cdf(TIME)], expected)
+    if mean := answer(lambda: tc.rational_mean(model), no_chain):
+        assert_close(float(mean), exact.transform(0)[1])
+    if transform := answer(
+        lambda: tc.laplace_transform(model), no_chain + obstacles(model, "back_rate")
+    ):
+        assert_close(float(transform.subs(sympy.Symbol("s"), 0.5)), exact.transform(0.5)[0])
+
+
+@each_model
+def test_the_matrix(model):
+    if result := answer(
+        lambda: tc.markov_matrix(model), obstacles(model, "infinite", "entry_until")
+    ):
+        (M, states), exact = result, reference(model)
+        expected = dict.fromkeys(states, 0)
+        for (_, sites), probability in zip(exact.states, exact.at(TIME), strict=True):
+            expected[tuple(sorted(sites))] += probability
+        assert_close(expm(M.toarray() * TIME)[:, 0], list(expected.values()))
+
+
+@each_model
+def test_sampled_exit_times(model):
+    for method in ["auto", "gillespie", "last_passage"]:
+        reasons = obstacles(model, *NO_EXIT, *["back_rate"] * (method == "last_passage"))
+        T = answer(lambda m=method: tc.sample_exit_times(model, 20_000, method=m, rng=1), reasons)
+        if T is not None:
+            T -= model.entry_until or 0
+            values = np.array([np.exp(-T / 2), T, T**2])
+            assert_near(values.mean(axis=1), stats.sem(values.T), reference(model).transform(0.5))
+
+
+@each_model
+def test_averages_at_a_time(model):
+    exact = reference(model)
+    for average, values in [
+        (tc.density_profile, exact.occupied),
+        (tc.mean_positions, exact.positions),
+    ]:
+        expected = exact.at(TIME) @ values
+        # The true errors: a rare event that never came up would have a measured error of 0.
+        stderr = np.sqrt(abs(exact.at(TIME) @ values**2 - expected**2) / 50_000)
+        assert_near(average(model, [TIME], 50_000, rng=2).mean[0], stderr, expected)
+
+
+@each_model
+def test_stationary_states(model):
+    reasons = [] if obstacles(model, *NO_EXIT) else ["stationary state needs"]
+    if state := answer(lambda: tc.stationary_state(model), reasons):
+        assert_close(np.append(*state), np.append(*reference(model).stationary()))
+    for method in ["auto", "gillespie", "last_passage"]:
+        more = obstacles(model, "ring", "back_rate") if method == "last_passage" else []
+        options = {"burn_in": 100, "histories": 64, "method": method, "rng": 3}
+        if sample := answer(
+            lambda o=options: tc.sample_stationary(model, 500, **o), reasons or more
+        ):
+            for estimate, expected in zip(sample, reference(model).stationary(), strict=True):
+                assert_near(*estimate, expected, histories=64)
+
+
+@each_model
+def test_a_history_takes_only_possible_steps_and_is_drawn_as_it_is(model, axes):
+    exact = reference(model)
+    history = answer(lambda: tc.simulate(model, rng=4), obstacles(model, *NO_EXIT))
+    if history:
+        empty = ~history.occupancy(times := np.append(history.times, model.entry_until or 0)).any(
+            axis=1
+        )
+        assert history.exit_time == times[empty & (times >= times[-1])].min()
+    history = tc.simulate(model, until=5, rng=4)
+    assert isinstance(history, tc.History)
+    numbers, end = [], L if model.lattice == "finite" else FAR
+    for sites in history.positions([0, *history.times]):
+        on = tuple(site for site in sites if 1 <= site <= end)
+        numbers.append(exact.states.index((int((sites[:N] > end).sum()), on)))
+    for time, (before, after) in zip(history.times, itertools.pairwise(numbers), strict=True):
+        Q = exact.without_entry if time > (model.entry_until or np.inf) else exact.Q
+        assert Q[before, after] > 0
+    covered = {
+        (x + i - 1) % L + 1 if model.lattice == "ring" else x + i
+        for x in np.flatnonzero(history.occupancy(2.505)) + 1
+        for i in range(model.footprint)
+    }
+    image = display.plot_space_time(history, ax=axes).images[-1]
+    if np.isfinite(history.until):
+        assert image.get_array()[250].tolist() == [x in covered for x in range(1, L + 1)]
+
+
+@pytest.fixture(scope="module")
+def axes():
+    from matplotlib.figure import Figure
+
+    return Figure().subplots()
