@@ -37,7 +37,7 @@ SIMULATED_EVENTS = Limit(10**15, "simulated events in one call", "use fewer or s
 UPHILL_EVENTS = Limit(
     10**10,
     "simulated events against the drift",
-    "use a lower back_rate, a shorter lattice or fewer histories, or exit_time_law",
+    "use a lower back_rate, or less of L, time or histories; the exact mean may still work",
 )
 INFLOW_SITES = Limit(10**5, "sites in last passage with entry", "use method='gillespie'")
 OBSERVED_VALUES = Limit(10**8, "values in an array of observations", "ask for fewer times")

@@ -25,7 +25,9 @@ _VALUE = re.compile(
 _CODON = re.compile("[ACGTU]{3}", re.I).fullmatch
 _SITE = re.compile(r"(site|pos|position|index|codon|unnamed: \d+)?", re.I).fullmatch
 # A spreadsheet's #N/A or #DIV/0! is a missing rate, and no comment.
-_COMMENT = re.compile(r'(^ *("?#|%|!|//|sep=)|(?<=\s)#)(?!N/?[ADV]\b|[A-Z/0]+[!?])')
+_COMMENT = re.compile(
+    r'(^ *("?#|%|!|//|sep=)|(?<=\s)#)(?!N/?[ADV]\b|\w/\w\b|[^\s#]+[!?]|#{3,}[,;\t]\w)'
+)
 _HIDE = "if the line is no site, put # before it"
 
 
@@ -117,12 +119,15 @@ def _table(lines: dict[int, str], named: bool) -> tuple[list[str], _Rows]:
     for n, cells in list(rows.items()):
         values = [c for c in cells[:width] if _VALUE(c) or _CODON(c)]
         last = any(map(_NUMBER, rows.get(n + 1, [])))
+        is_label = last and len(cells) == 1 and len(cells[0]) == len(rows[n + 1][0]) <= 3
         tail = cells[: filled[n]][-len(values) :]  # pandas names unnamed columns 0, 1, ...
         if values and not header and tail == [*map(str, range(len(values)))]:
             fix = "a site, or pandas' header? Write the rate with a point, or pass column='0' etc."
             _require(named or _SITE(cells[0]), n, fix)
         elif values or (filled[n] == used + 1 and _number(cells[used]) % 1 > 0):
             break
+        elif last and n not in fits and (header or is_label):
+            break  # A label whose rate is missing, and no title.
         elif n in fits and "rate" not in (bare[n] + bare.get(n + 1, "")).lower():
             # Below a header a word is a bad rate, and an empty cell is a missing one.
             bad = (header and n - 1 in bare) or not any(cells) or (last and not cells[used - 1])
@@ -156,7 +161,9 @@ def _counts(name: str, cells: tuple[str, ...], first: bool) -> bool:
 
 def _rates(names: list[str], rows: _Rows, column: str | int | None) -> _checks.Floats:
     top, columns = min(rows), list(zip(*rows.values(), strict=True))
-    numeric = [i for i, cells in enumerate(columns) if any(map(_VALUE, cells))]
+    numeric = [
+        i for i, cells in enumerate(columns) if any(map(_NUMBER, cells)) or all(map(_VALUE, cells))
+    ]
     wide = len(rows) == 1 and len(numeric) > 1 and names[0] == "?"
     _require(not wide, top, "one site, or all rates on a line? Add a header, or give each a line")
     sites = [i for i in numeric if _counts(names[i], columns[i], i == numeric[0])]

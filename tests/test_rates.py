@@ -209,3 +209,23 @@ def test_what_pandas_and_numpy_write(tmp_path_factory, rates, marks):
         np.savetxt(path, data, delimiter=marks[0], header="made up")
         assert read_rates(str(path)).tolist() == rates
     assert Tasep(1, len(rates), hop_rate=read_rates(path)) == Tasep(1, len(rates), hop_rate=rates)
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("aa\trate\nM\nK\t2.5\nL\t3.5\n", 2),
+        ("Met \nLys 2.5\nLeu 3.5\n", 1),
+        *((f"rate\n2.5\n{cell}\n3.5\n", 3) for cell in ["#¡DIV/0!", "#Н/Д", "#ÜBERLAUF!"]),
+        ("rate,codon\n2.5,ATG\n#######,AAA\n3.5,TTT\n", 3),
+    ],
+)
+def test_a_site_without_its_rate_is_neither_title_nor_comment(tmp_path, text, line):
+    (tmp_path / "gene.txt").write_text(text, encoding="utf-8")
+    with pytest.raises(ValueError, match=f"line {line}:"):
+        read_rates(tmp_path / "gene.txt")
+
+
+def test_a_stop_codons_star_makes_no_column_of_rates(tmp_path):
+    (tmp_path / "gene.csv").write_text("site,aa,rate\n1,M,1.5\n2,K,2.5\n3,*,2\n")
+    assert read_rates(tmp_path / "gene.csv").tolist() == [1.5, 2.5, 2]

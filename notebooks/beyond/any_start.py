@@ -155,9 +155,10 @@ three = M(u1, u2) * u3 - M(u1, u3) * u2 + M(u2, u3) * u1
 compare(three, Tasep(3, 4, start=[4, 2, 1]))
 
 # %% [markdown]
-# `exit_time_law` evaluates this Pfaffian for any start of up to 60 particles. An exit rate $\beta$
-# changes only the last of the exponential waits in each $u_k$. The manual's page on the mathematics
-# (`docs/mathematics.md`) has the whole proof, with the step in which a particle leaves.
+# `exit_time_law` evaluates this Pfaffian for any start of up to 60 particles. Site $L$ may be left
+# at a rate $\beta$ of its own (no relation to the paper's $\beta_N$), which changes only the last
+# exponential wait in each $u_k$. The manual's page on the mathematics (`docs/mathematics.md`) has
+# the whole proof, with the step in which a particle leaves.
 #
 # ## Packed, even and random starts
 #
@@ -245,11 +246,11 @@ for name in table.sort_values("mean", kind="stable").index:
 # random starts cannot be ordered in this way: what counts is the room near the back, where the last
 # particle may be held up.
 #
-# **How much it matters depends on the room.** In a long row with spacing $d$ the traffic has the
-# density $1/d$, and the last particle finds the next site taken for about that share of its time.
-# So the delay falls quickly with the first few empty sites, and slowly after that. With a very
-# slow exit, most of the delay is the queue at the door, whatever the start: see [a slow
-# exit](slow_exit.ipynb).
+# **How much it matters depends on the room.** A dense block first has to dissolve, and each empty
+# site between its particles saves about the same time. A long row with a wide spacing $d$ is steady
+# traffic of density $1/d$. There the last particle finds the next site taken for about that share
+# of its time, so the delay falls only as $1/d$. With a very slow exit, most of the delay is the
+# queue at the door, whatever the start: see [a slow exit](slow_exit.ipynb).
 
 # %%
 outputs = Outputs(output_dir, "any_start")

@@ -11,7 +11,8 @@
 # exclusion process (ASEP), and for $q = 1$ the *symmetric* one (SEP). Site 1 has a wall behind it,
 # and a particle that has left site $L$ never returns.
 #
-# Does the law $T \simeq L + \beta_N\sqrt L$ survive? Less is known here than at $q = 0$, so each
+# Let $T_N$ be the mean time until $N$ particles, packed on the first sites, have all left. Does the
+# law $T_N \simeq L + \beta_N\sqrt L$ survive? Less is known here than at $q = 0$, so each
 # heading says whether its result is **derived** or only **measured**.
 
 # %% tags=["parameters"]
@@ -84,13 +85,13 @@ print(f"L = 20, q = 1/2: Eq. 1 gives {alone(20, 0.5):.7f}, and the master equati
 # Let $A(t)$ be the mean time for which the two have been neighbours. During that time the follower
 # cannot hop forwards, and the leader cannot hop backwards.
 #
-# 1. So the follower has lost $A$ sites, and the leader has *gained* $qA$. Their mean gap has grown
-#    by $(1 + q)A$.
+# 1. So the follower has lost $A$ sites, and the leader has *gained* $qA$. The *gap*, or distance
+#    between them, has grown on average by $(1 + q)A$.
 # 2. The gap widens when the leader advances or the follower retreats, at the rate $1 + q$. It
 #    narrows at the same rate, unless they touch. As in the paper, it is a random walk with a
 #    reflecting wall, and its mean grows as $2\sqrt{(1 + q)\,t/\pi}$.
-# 3. Together these give $A = 2\sqrt{t/\pi(1 + q)}$. At $t = L/v$ the follower is that far behind a
-#    lone particle, and needs the time $A/v$ to make up for it.
+# 3. Together these give $A = 2\sqrt{t/[\pi(1 + q)]}$. At $t = L/v$ the follower is that far behind
+#    a lone particle, and needs the time $A/v$ to make up for it.
 #
 # That is Eq. 3, with
 #
@@ -116,7 +117,7 @@ pd.DataFrame(rows, pd.Index(back_rates, name="q"), columns).round(3)
 # We know no formula for $N \ge 3$. The two ends can be foreseen, though.
 #
 # - At $q = 0$ a meeting only holds the follower back, and $b_N$ is the mean largest eigenvalue of a
-#   random matrix, the [GUE value](exact_beta.ipynb).
+#   random matrix from the Gaussian unitary ensemble: the [GUE value](exact_beta.ipynb).
 # - As $q \to 1$, a meeting pushes the leader on as much as it holds the follower back. That looks
 #   the same as if the two had passed through each other. So $b_N$ should tend to the value for
 #   [independent particles](without_exclusion.ipynb), as Eq. 4 does. This is an argument, not a
@@ -178,7 +179,7 @@ for q, colour in zip(
 ):
     axes["a"].loglog(grid, 2 / (np.sqrt(np.pi) * (1 + q)) * spread(grid, q), color=colour)
     axes["a"].plot(short, delays[q], "o", color=colour, label=f"$q$ = {q:g}")
-axes["a"].set(title="(a) $N$ = 2: exact (points) and Eq. 4", xlabel="$L$", ylabel="$T_2 - T_1$")
+axes["a"].set(title="(a) $N$ = 2: exact (points), Eqs. 3 and 4", xlabel="$L$", ylabel="$T_2 - T_1$")
 axes["a"].set_xticks(short, map(str, short))
 axes["a"].set_xticks([], minor=True)
 axes["a"].legend(loc="center left", bbox_to_anchor=(1, 0.5), handletextpad=0)

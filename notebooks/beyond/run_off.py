@@ -142,7 +142,8 @@ print(f"when entry stops: {left.mean().iloc[0]:.2f} ± {left.sem().iloc[0]:.2f} 
 # 2. **A head start.** The last ribosome entered some time before the stop: about $1/\alpha$, where
 #    $\alpha$ is the entry rate. If all ribosomes took exactly $\tau$ and never met, the mean
 #    run-off time would be $\tau - (1 - e^{-\alpha\tau})/\alpha$. This makes the gene look *faster*.
-# 3. **Queues** hold up the last ribosome, and make the gene look *slower*.
+# 3. **Queues** hold up the last ribosome, and make the gene look *slower*. We count here every
+#    delay behind a ribosome ahead, also one that just happens to be slow.
 #
 # The second fades as the entry rate rises, and the third grows. So we vary that rate.
 
@@ -211,7 +212,8 @@ plt.show()
 #   the stationary current, since the far end of the gene has not yet heard of the stop.
 # - **(e)** Solid lines are the lone ribosome's speed, and dashed ones add the head start. Points
 #   are what an experimenter would infer. Where they fall below the dashed line, queues are at work.
-#   Near the entry rate at which the gene jams, a queue builds slowly, and a point may depend on
+#   Once ribosomes enter faster than the slowest stretch passes them, the queue reaches back to
+#   the start: the gene is *saturated*. Just there it fills slowly, and a point may depend on
 #   `settling`.
 #
 # For the entry rate that was given, the account is:
@@ -230,9 +232,9 @@ for cause, speed in speeds.items():
 # %% [markdown]
 # So a run-off time measures the speed of a ribosome only if entry is frequent enough to leave
 # little head start, and rare enough to make no queue. A gene may have no such entry rate, and the
-# two errors may also cancel by chance. At best the result is the harmonic mean of the rates. Once
-# the gene is jammed, the run-off time tells how fast its slowest stretch lets ribosomes through,
-# and little about the other codons.
+# two errors may also cancel by chance. Even without them, the result is the harmonic mean of the
+# rates. Once the gene is saturated, the run-off time tells how fast its slowest stretch lets
+# ribosomes through, and little about the other codons.
 
 # %%
 outputs = Outputs(output_dir, "run_off")

@@ -59,10 +59,12 @@ use_style()
 # ([lesson 4](../course/lesson4_traffic.ipynb) explains this). The argument that follows uses that
 # picture, and is no proof.
 #
-# 1. The block of particles spreads into a fan. At the door, a distance $x = L - N$ from the
-#    block's front, the density at time $t$ is $\rho = (1 - x/t)/2$. It rises as time goes on.
-# 2. Adding up the current, $t\rho^2$ particles have left by then. That is all $N$ of them at
-#    $T = (\sqrt L + \sqrt N)^2$, when the density has reached $\sqrt\mu/(1 + \sqrt\mu)$.
+# 1. A density $\rho$ travels at the speed $1 - 2\rho$, the slope of the current. All densities
+#    start from the front of the block, which so spreads into a fan. At the door, a distance
+#    $d = L - N$ away, the density at time $t$ is therefore $\rho = (1 - d/t)/2$. It keeps rising.
+# 2. By then $t\rho^2$ particles have left, since the derivative of that is the current
+#    $\rho(1 - \rho)$. It is all $N$ of them at $T = (\sqrt L + \sqrt N)^2$, when the density has
+#    reached $\sqrt\mu/(1 + \sqrt\mu)$.
 # 3. A door of rate $\beta \le 1/2$ passes a current of at most $\beta(1 - \beta)$ ([lesson
 #    5](../course/lesson5_open_boundaries.ipynb)). So it keeps up as long as $\rho \le \beta$.
 #
@@ -70,7 +72,7 @@ use_style()
 #
 # $$\beta_c = \frac{\sqrt\mu}{1 + \sqrt\mu}. \tag{1}$$
 #
-# For a slower door the queue begins when $\rho = \beta$, at $t_q = x/(1 - 2\beta)$. The
+# For a slower door the queue begins when $\rho = \beta$, at $t_q = d/(1 - 2\beta)$. The
 # $N - t_q\beta^2$ particles that remain then leave with the current $\beta(1 - \beta)$. Adding the
 # two times gives the second line of
 #

@@ -104,6 +104,11 @@ class _Steps:
             anchor = max(ticks[members[-1]], 1.0)
             n = np.arange(max(int(anchor) - _reach(anchor), 0), int(anchor) + _reach(anchor))
             seen, at_anchor = readings.take(n, axis=1, mode="clip"), log_poisson(n, anchor)
+            if anchor > 1000:  # Most of so wide a window adds nothing to any of the readings.
+                with np.errstate(divide="ignore"):
+                    terms = np.log(seen) + at_anchor
+                kept = (terms > terms.max(axis=1, keepdims=True) - 90).any(axis=0)
+                n, seen, at_anchor = n[kept], seen[:, kept], at_anchor[kept]
             for part in np.array_split(members, 1 + len(members) * len(n) // _BLOCK):
                 ratio = np.log(np.maximum(ticks[part], 5e-324) / anchor)
                 near = ticks[part] > anchor / 2

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from scipy import linalg, sparse
-from scipy.sparse.linalg import LinearOperator, gcrotmk, spilu
+from scipy.sparse.linalg import LinearOperator, gcrotmk, spilu, splu
 
 from tasep_core._checks import Floats
 
@@ -31,8 +31,8 @@ def time_spent(jumps: sparse.csr_array, goal: int, sums: Any) -> Callable[[Float
 def finite(values: Floats) -> Floats:
     if not np.isfinite(values).all():
         raise ValueError(
-            "the rates in hop_rate are too far apart, or back_rate too far above them, for double "
-            "precision; use a shorter lattice"
+            "back_rate and the values of hop_rate are too far apart for double precision on this "
+            "many sites; use a shorter lattice or closer rates"
         )
     return values
 
@@ -56,12 +56,11 @@ def _by_iteration(jumps: sparse.csr_array, others: Any, sums: Any) -> Callable[[
     wide = jumps.astype(np.longdouble)
     system = sparse.csc_array((sparse.diags_array(wide.sum(axis=1)) - wide)[others][:, others].T)
     plain = system.astype(float)
-    factors = spilu(plain, 0.03, 3, permc_spec="NATURAL", diag_pivot_thresh=0)
     options = {
         "rtol": 1e-6,
         "m": 10,
         "maxiter": 50,
-        "M": LinearOperator(plain.shape, factors.solve),
+        "M": _preconditioner(plain),
     }
 
     def solve(source: Floats) -> Floats:
@@ -76,6 +75,16 @@ def _by_iteration(jumps: sparse.csr_array, others: Any, sums: Any) -> Callable[[
             last = size
 
     return solve
+
+
+def _preconditioner(system: sparse.csc_array) -> LinearOperator:
+    in_order = {"permc_spec": "NATURAL", "diag_pivot_thresh": 0}
+    if system.nnz <= 8.5 * system.shape[0]:  # Up to four particles: long paths, and little fill.
+        return LinearOperator(system.shape, spilu(system, 0.03, 3, **in_order).solve)
+    # Symmetric Gauss–Seidel. An incomplete LU would take many seconds, deaf to Ctrl-C.
+    down, up = (splu(half(system, format="csc"), **in_order) for half in (sparse.tril, sparse.triu))
+    diagonal = system.diagonal()
+    return LinearOperator(system.shape, lambda x: up.solve(diagonal * down.solve(x)), dtype=float)
 
 
 @np.errstate(all="ignore")
