@@ -59,13 +59,9 @@ def exit_view(N, L, lattice, hop_rate, exit_factor, seed):
     T = sample_exit_times(model, 10_000, rng=seed)
     plot_histogram(T, ax=right, label="simulated")
     text = f"N = {N}, L = {L}: the mean exit time is {T.mean():.2f} ± {T.std() / len(T) ** 0.5:.2f}"
-    # An exit rate of its own needs the master equation, which is quick only on small lattices.
-    if not slow_exit or sum(math.comb(L, k) for k in range(N + 1)) <= 5000:
-        law, t = exit_time_law(model), np.linspace(T.min(), T.max(), 200)
-        right.plot(t, law.pdf(t), color="k", label="exact")
-        text += f", and exactly {law.mean():.2f}."
-    else:
-        text += ". With this exit rate, the exact law needs a smaller N or L."
+    law, t = exit_time_law(model), np.linspace(T.min(), T.max(), 200)
+    right.plot(t, law.pdf(t), color="k", label="exact")
+    text += f", and exactly {law.mean():.2f}."
     estimate = (L + beta_recursion(N) * math.sqrt(L)) / hop_rate
     right.axvline(
         estimate, color="C1", linestyle="--", label=r"$(L + \beta_N \sqrt{L})$ / hop rate"

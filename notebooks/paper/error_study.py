@@ -62,7 +62,7 @@ table = pd.DataFrame(rows, columns=["L", "histories", "run", "mean", "stderr"])
 
 # %%
 laws = {L: exit_time_law(model) for L, model in models.items()}
-table["exact_mean"] = table.L.map({L: round(law.mean(), 6) for L, law in laws.items()})
+table["exact_mean"] = table.L.map({L: law.mean() for L, law in laws.items()})
 table["exact_stderr"] = table.L.map({L: law.std() for L, law in laws.items()}) / np.sqrt(
     table.histories
 )
@@ -86,7 +86,7 @@ for (L, both), ax in zip(table.groupby("L"), axes.flat, strict=True):
         ax.axhspan(-expected, expected, color=f"C{k}", alpha=0.15, linewidth=0)
         ax.errorbar(
             rows.run + 0.3 * k,
-            rows["mean"] - rows.exact_mean,
+            rows["mean"] - rows.exact_mean.round(6),  # Later digits vary between machines.
             rows.stderr,
             fmt="os"[k],
             elinewidth=0.8,

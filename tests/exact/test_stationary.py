@@ -8,6 +8,7 @@ from hypothesis import given
 
 from support import assert_close, models, rate_of
 from tasep_core import Tasep, markov_matrix, stationary_state
+from tasep_core._rules import Rules
 from tasep_core.exact.stationary import _master_equation
 
 RATE_PAIRS = [(1, 1), (0.3, 0.3), (0.3, 0.7), (0.5, 0.5), (0.2, 0.9), (2, 0.1), (1e-8, 1e8)]
@@ -31,7 +32,7 @@ def test_the_profile_is_flat_where_the_rates_add_up_to_one():
 @pytest.mark.parametrize("L", [1, 2, 5, 11])
 def test_matrix_product_against_the_master_equation(L, alpha, beta):
     model = Tasep(0, L, hop_rate=1.5, entry_rate=1.5 * alpha, exit_rate=1.5 * beta)
-    assert_same_state(stationary_state(model), *_master_equation(model))
+    assert_same_state(stationary_state(model), *_master_equation(Rules(model)))
 
 
 @pytest.mark.parametrize(("a", "b"), [(4, 4), (5, 2), (1, 3)])
@@ -57,7 +58,7 @@ def test_a_thousand_sites_against_the_sums_in_integers(a, b):
 @pytest.mark.parametrize(("N", "L"), [(1, 2), (3, 10), (9, 10)])
 def test_the_ring(N, L):
     model = Tasep(N, L, lattice="ring")
-    for state in stationary_state(model), _master_equation(model):
+    for state in stationary_state(model), _master_equation(Rules(model)):
         assert_same_state(state, N / L, N * (L - N) / (L * (L - 1)))
 
 

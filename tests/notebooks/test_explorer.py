@@ -38,10 +38,10 @@ def test_every_corner_of_the_controls_gives_a_picture(explorer, view):
         assert picture.startswith(b"\x89PNG") and "nan" not in caption
 
 
-def test_the_caption_gives_the_exact_mean_where_there_is_one(explorer):
+def test_the_caption_gives_the_exact_mean(explorer):
     assert "exactly 2.25" in explorer["exit_view"](2, 3, "finite", 2.0, 1.0, 1)[1]
     assert "exactly 12.00" in explorer["exit_view"](1, 3, "finite", 1.0, 0.1, 1)[1]
-    assert "smaller N or L" in explorer["exit_view"](8, 60, "finite", 1.0, 0.5, 1)[1]
+    assert "exactly 165.17" in explorer["exit_view"](10, 100, "finite", 1.0, 0.25, 1)[1]
 
 
 def test_a_control_redraws_its_view(explorer):

@@ -120,7 +120,7 @@ def test_a_longer_run_begins_with_the_shorter_one(model, method):
 def test_pausing_inside_a_history_changes_nothing(lattice, method, monkeypatch):
     model = Tasep(4, 30, lattice=lattice)
     whole = sample_exit_times(model, 200, method=method, rng=10)
-    monkeypatch.setattr(exit_times, "_HOPS_PER_CALL", 500)
+    monkeypatch.setattr(exit_times, "HOPS_PER_CALL", 500)
     assert (sample_exit_times(model, 200, method=method, rng=10) == whole).all()
 
 
@@ -148,3 +148,10 @@ def test_auto_is_last_passage():
 def test_bad_arguments_are_named(name, value, error):
     with pytest.raises(error, match=name):
         sample_exit_times(**{"model": Tasep(3, 10), "histories": 10, name: value})
+
+
+def test_pausing_a_run_off_changes_nothing(monkeypatch):
+    model = Tasep(2, 9, footprint=2, entry_rate=1, entry_until=30)
+    whole = sample_exit_times(model, 70, rng=1)
+    monkeypatch.setattr("tasep_core.simulation._inflow.HOPS_PER_CALL", 1)
+    assert (sample_exit_times(model, 70, rng=1) == whole).all()
