@@ -241,7 +241,7 @@ for ax, letter, (name, (mu, beta, pdf)) in zip(
     ax.plot(
         s, width * exit_time_law(small).pdf(centre + width * s), color="C3", label="exact, $L$ = 40"
     )
-    ax.plot(s, pdf, "k--", label=r"$L \to \infty$")
+    ax.plot(s, pdf.round(5) + 0.0, "k--", label=r"$L \to \infty$")
     plot_histogram(scaled[name], s[::8], ax=ax, color="C0", label=f"simulated, $L$ = {L_large}")
     middle = step * pdf @ s
     ax.set(title=f"({letter}) {name}\nμ = {mu:g}, β = {beta:.2g}", xlabel="$s$")

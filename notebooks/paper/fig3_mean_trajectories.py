@@ -118,6 +118,7 @@ for row, t in enumerate(times):
     there = probabilities * (start[:count, None] + x <= L)
     share = np.where(there.sum(axis=1) > 0.005, there.sum(axis=1), np.nan)
     exact_survivors[row, :count] = there @ x / share
+exact, exact_survivors = exact.round(4) + 0.0, exact_survivors.round(4) + 0.0  # the safe digits
 
 # %%
 row = np.searchsorted(times, L)
@@ -194,5 +195,5 @@ outputs = Outputs(output_dir, "fig3_mean_trajectories")
 outputs.figure(figure)
 table = table.assign(L=L, lattice=lattice)
 for name, values in exact_columns.items():
-    table[name] = values.ravel().round(4) + 0.0
+    table[name] = values.ravel()
 outputs.table(table, digits=9)
