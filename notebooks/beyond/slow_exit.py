@@ -243,7 +243,7 @@ for ax, letter, (name, (mu, beta, pdf)) in zip(
     )
     ax.plot(s, pdf.round(5) + 0.0, "k--", label=r"$L \to \infty$")
     plot_histogram(scaled[name], s[::8], ax=ax, color="C0", label=f"simulated, $L$ = {L_large}")
-    middle = step * pdf @ s
+    middle = round(step * pdf @ s, 2) + 0.0
     ax.set(title=f"({letter}) {name}\nμ = {mu:g}, β = {beta:.2g}", xlabel="$s$")
     ax.set(xlim=(middle - 4, middle + 4.5))
     ax.label_outer()
