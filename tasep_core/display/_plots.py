@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _MOST_ROWS, _MOST_COLUMNS = 500, 600  # of a space-time diagram
 _MOST_LINES, _MOST_LINE_EVENTS, _MOST_DOTS = 20, 20_000, 150  # past these, they would blur
+_MOST_SEPARATE_EVENTS = 2_000  # past this, a path for each stay and hop is slow to draw
 
 
 def use_style() -> None:
@@ -115,6 +116,9 @@ def _draw_path(ax: Axes, history: "History", particle: int, end: float) -> None:
     hops = np.stack([sites[:-1], times[1:-1], sites[:-1] + steps, times[1:-1]], axis=1)
     arrivals = np.stack([sites[1:] - steps, times[1:-1], sites[1:], times[1:-1]], axis=1)
     segments = np.vstack([stays, hops, arrivals[arrivals[:, 0] != hops[:, 0]]]).reshape(-1, 2, 2)
+    if len(history.times) > _MOST_SEPARATE_EVENTS:  # One path, which breaks at each nan.
+        segments = np.pad(segments, [(0, 0), (0, 1), (0, 0)], constant_values=np.nan)
+        segments = segments.reshape(1, -1, 2)
     colour = f"C{particle - 1}"
     ax.add_collection(LineCollection(list(segments), colors=colour, linewidths=1, capstyle="round"))
     if len(history.times) <= _MOST_DOTS:
