@@ -73,7 +73,8 @@ print(f"three terms: {L + beta_exact(N) * L**0.5 + exit_time_offset(N):.2f}")
 #
 # ## Learn TASEP
 #
-# Six lessons of about an hour, for those who know Python and basic probability.
+# Six lessons to follow alone, for those who know Python and basic probability. Each has exercises
+# that check themselves.
 #
 # 1. [The rules, and Gillespie's algorithm](course/lesson1_gillespie.ipynb)
 # 2. [The master equation](course/lesson2_master_equation.ipynb)

@@ -42,7 +42,8 @@ def to_stored(text: str, outputs: NotebookNode | None) -> NotebookNode:
     for number, (cell, plain) in enumerate(zip(cells, source.cells, strict=True)):
         metadata = _settings(plain)
         tags = metadata.get("tags", [])
-        if {"solution", "folded"} & set(tags):
+        # A solution in Markdown folds itself, with <details>.
+        if "folded" in tags or ("solution" in tags and cell.cell_type == "code"):
             metadata["jupyter"] = {"source_hidden": True, "outputs_hidden": "solution" in tags}
         if "trusted" in cell.metadata:  # For JupyterLab's signature; nbformat never writes it.
             metadata["trusted"] = cell.metadata.trusted

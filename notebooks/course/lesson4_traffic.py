@@ -1,18 +1,29 @@
 # %% [markdown]
 # # Lesson 4: traffic
 #
-# With many particles we stop following each one, and ask about their *density* $\rho$ and their
-# *current* $J$, the number that pass a point in unit time.
+# With many particles we stop following each one. We ask about their *density* $\rho$, the
+# probability that a site is occupied, and their *current* $J$, the mean number that hop from one
+# site to the next in unit time.
 #
-# **Aims.** After this lesson you can derive the relation between the two, and use it to predict how
-# a queue dissolves and how fast a jam travels.
+# **Plan.** On a ring we find how the current depends on the density. Since particles are conserved,
+# that relation gives an equation for how any density moves. We solve it for a queue that dissolves
+# and for a jam that travels, and then return to the exit time. We use the master equation of
+# [lesson 2](lesson2_master_equation.ipynb), and partial derivatives.
 
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
 
-from tasep_core import Tasep, density_profile, sample_stationary, simulate, stationary_state
-from tasep_core.display import check, plot_space_time, use_style
+from tasep_core import (
+    Tasep,
+    density_profile,
+    sample_exit_times,
+    sample_stationary,
+    simulate,
+    stationary_state,
+)
+from tasep_core.course import check_exercise
+from tasep_core.display import plot_space_time, use_style
 
 rng = np.random.default_rng(4)
 use_style()
@@ -20,197 +31,329 @@ use_style()
 # %% [markdown]
 # ## An experiment
 #
-# Close the road into a ring, so that the density stays fixed. Here is light traffic beside heavy
-# traffic. The particles only ever move to the right. Which way do the *patterns* move?
+# Close the road into a *ring*: site 1 follows site $L$. Nobody leaves, so the density stays $N/L$.
+# Here is light traffic beside heavy traffic, with occupied sites in blue and time running upwards.
+# The particles only ever move to the right. Which way do the *patterns* move?
 
 # %%
 figure, axes = plt.subplots(1, 2, figsize=(9, 4), sharey=True)
 for N, ax in zip([30, 120], axes, strict=True):
-    ring = Tasep(N, 150, lattice="ring", start=rng.choice(150, N, replace=False) + 1)
-    plot_space_time(simulate(ring, until=150, rng=rng), ax=ax).set_title(f"density {N / 150}")
+    sites = rng.choice(150, N, replace=False) + 1
+    history = simulate(Tasep(N, 150, lattice="ring", start=sites), until=150, rng=rng)
+    plot_space_time(history, ax=ax).set_title(f"density {N / 150}")
 plt.show()
 
 # %% [markdown]
-# More cars carry more traffic, up to a point. Traffic engineers call the next plot the *fundamental
-# diagram*.
+# In light traffic the streaks lean to the right, with the particles. In heavy traffic they lean to
+# the left: there we see the *holes*, or empty sites, and a hole moves back whenever a particle
+# moves forward.
+#
+# After a while a ring forgets its start, and the probabilities of its configurations stop changing.
+# This is its *stationary state*. `sample_stationary` waits for it, and then measures the current.
+# Traffic engineers call the plot of $J$ against $\rho$ the *fundamental diagram*.
 
 # %%
-counts = np.arange(0, 101, 5)
-currents = np.array(
-    [sample_stationary(Tasep(N, 100, lattice="ring"), 2000, rng=rng).current for N in counts]
-)
-
 figure, ax = plt.subplots()
-ax.errorbar(counts / 100, *currents.T, fmt="o", label="ring of 100 sites")
+for N in range(0, 101, 5):
+    current, error = sample_stationary(Tasep(N, 100, lattice="ring"), 2000, rng=rng).current
+    points = ax.errorbar(N / 100, current, error, fmt="o", color="C0")
 rho = np.linspace(0, 1, 100)
-ax.plot(rho, rho * (1 - rho), "k", label=r"$\rho(1 - \rho)$")
+(curve,) = ax.plot(rho, rho * (1 - rho), "k")
 ax.set(xlabel=r"density $\rho$", ylabel="current $J$")
-ax.legend()
+ax.legend([points, curve], ["ring of 100 sites", r"$\rho(1 - \rho)$"])
 plt.show()
 
 
 # %% [markdown]
+# More cars carry more traffic, up to half filling. Beyond it they get in each other's way.
+#
 # ## The current on a ring
 #
-# Particles on a ring form clusters. A configuration can be left in one way for each cluster, when
-# its front particle hops. It can be entered in as many ways, since the rear particle of any cluster
-# may just have arrived. So if all configurations are equally likely, gains and losses balance: that
-# is the stationary state.
+# Call an unbroken row of particles a *cluster*, and take a configuration with $k$ clusters. Only
+# the front particle of a cluster can hop, so there are $k$ ways out. Only the rear particle of a
+# cluster can just have arrived, so there are $k$ ways in. If every configuration has the same
+# probability $P$, the master equation reads
 #
-# A hop needs an occupied site followed by an empty one. On a long ring these are independent, and
+# $$\frac{dP}{dt} = \underbrace{kP}_{\text{gain}} - \underbrace{kP}_{\text{loss}} = 0.$$
 #
-# $$J = \rho\,(1 - \rho).$$
+# So that is the stationary state: the particles are scattered completely at random.
+#
+# Hops from a site happen at rate 1 whenever it is occupied and the next is empty. On a long ring
+# these two facts are independent, with probabilities $\rho$ and $1 - \rho$. Hence the curve in the
+# figure,
+#
+# $$J = \rho\,(1 - \rho). \tag{1}$$
 #
 # ## Exercise 1: a short ring
 #
-# The points above lie slightly higher than the curve. Find the exact current for $N$ particles on
-# $L$ sites.
+# The points lie slightly above the curve. Find the exact current $J$ for $N$ particles on a ring of
+# $L \ge 2$ sites.
 
 
-# %%
+# %% tags=["answer"]
 def ring_current(N, L):
     return None  # your answer
 
 
-# %% tags=["solution"]
-# Solution
-# Given that one site is occupied, the L − N holes are spread over the other L − 1.
-def ring_current(N, L):
-    return N / L * (L - N) / (L - 1)
-
-
 # %%
-for N, L in [(1, 2), (3, 10)]:
-    check(ring_current(N, L), stationary_state(Tasep(N, L, lattice="ring")).current)
+check_exercise("ring_current", ring_current)
+
+# %% [markdown] tags=["solution"]
+# <details>
+# <summary>Solution</summary>
+#
+# A site is occupied with probability $N/L$. If it is, the $L - N$ holes are spread over the other
+# $L - 1$ sites, so the next one is empty with probability $(L - N)/(L - 1)$:
+#
+# $$J = \frac NL\,\frac{L - N}{L - 1} = \rho\,(1 - \rho)\,\frac{L}{L - 1}.$$
+#
+# On 100 sites that is 1% above (1).
+#
+# ```python
+# def ring_current(N, L):
+#     return N / L * (L - N) / (L - 1)
+# ```
+#
+# </details>
 
 # %% [markdown]
 # ## The light turns green
 #
-# Now start from a queue: full on the left, empty on the right. This is the paper's step start.
+# Now start from a queue at a traffic light: full on the left, empty on the right. This is the
+# paper's start, called a *step*. `density_profile` averages the occupation of each site over many
+# histories.
 
 # %%
-queue, times = Tasep(200, 400), [40, 80, 160]
-fan = density_profile(queue, times, 400, rng=rng)
+times = [40, 80, 160]
+density, error = density_profile(Tasep(200, 400), times, 400, rng=rng)
 x = np.arange(1, 401) - 200.5
 
 figure, ax = plt.subplots()
-for t, mean, stderr in zip(times, *fan, strict=True):
-    ax.errorbar(x[::4], mean[::4], stderr[::4], fmt=".", label=f"$t$ = {t}")
+for k, t in enumerate(times):
+    ax.errorbar(x[::4], density[k, ::4], error[k, ::4], fmt=".", label=f"$t$ = {t}")
 ax.set(xlabel="distance $x$ from the light", ylabel=r"density $\rho$")
 ax.legend()
 plt.show()
 
 
 # %% [markdown]
-# Particles are conserved, so on large scales $\partial_t\rho + \partial_x J = 0$. If the current at
-# each place is that of a ring with the same density, this is
+# The step opens into a straight ramp, which widens in both directions. Twice the time gives twice
+# the width.
 #
-# $$\partial_t\rho + (1 - 2\rho)\,\partial_x\rho = 0.$$
+# ## An equation for the density
 #
-# In words: each value of the density travels at its own speed, $c = 1 - 2\rho$. Above $\rho = 1/2$
-# that speed is negative, which answers our first question. From a step, all densities set off from
-# $x = 0$ together, and spread into a *rarefaction fan*.
+# Let $J_i$ be the current from site $i$ to site $i + 1$. Site $i$ gains what comes from the left,
+# and loses what goes to the right. This is exact:
+#
+# $$\frac{d\rho_i}{dt} = J_{i-1} - J_i.$$
+#
+# If the density changes slowly from site to site, we may write $x$ for $i$, and a derivative for
+# the difference:
+#
+# $$\partial_t\rho + \partial_x J = 0. \tag{2}$$
+#
+# Now assume that each short stretch of road has had time to settle, and carries the current (1) of
+# a ring with its density. By the chain rule, $\partial_x J = (1 - 2\rho)\,\partial_x\rho$, and so
+#
+# $$\partial_t\rho + (1 - 2\rho)\,\partial_x\rho = 0. \tag{3}$$
+#
+# To see what (3) says, drive along the road at a speed $c$ and watch the density beside you. It
+# changes at the rate
+#
+# $$\frac{d}{dt}\,\rho(x_0 + ct,\ t) = \partial_t\rho + c\,\partial_x\rho
+#   = \big(c - (1 - 2\rho)\big)\,\partial_x\rho.$$
+#
+# At one speed it does not change at all. So **each value of the density travels at its own speed**,
+#
+# $$c = 1 - 2\rho. \tag{4}$$
+#
+# This is the speed of patterns, and above $\rho = 1/2$ it is negative, as we saw on the ring. It is
+# not the speed of the particles. A current is a density times a speed, so they move at
+# $J/\rho = 1 - \rho$, always forwards.
+#
+# A step holds all the densities from 0 to 1 at $x = 0$. They set off together, each at its own
+# speed, and spread into a *rarefaction fan*.
 #
 # ## Exercise 2: the fan
 #
-# Return the density at time $t$ for an array `x`, inside the fan and outside it.
+# Return the density at time $t$ for an array `x`, inside the fan and outside it. `np.clip` or
+# `np.where` may help.
 
 
-# %%
+# %% tags=["answer"]
 def fan_density(x, t):
     return None  # your answer
 
 
-# %% tags=["solution"]
-# Solution
-# The density found at x is the one whose speed is x/t.
-def fan_density(x, t):
-    return np.clip((1 - x / t) / 2, 0, 1)
-
-
-# %% [markdown]
-# At short times the corners of the fan are rounded, so the check looks at a late time. It averages
-# the simulation over blocks of sites, to calm its noise.
-
 # %%
-late = density_profile(Tasep(2000, 4000), 1500, 16, rng=rng).mean.reshape(20, 200).mean(axis=1)
-check(fan_density(np.arange(-1900, 2000, 200), 1500), late, tolerance=0.03)
+check_exercise("fan", fan_density)
+
+# %% [markdown] tags=["solution"]
+# <details>
+# <summary>Solution</summary>
+#
+# The density found at $x$ has travelled there at the speed $x/t$. By (4), $1 - 2\rho = x/t$, or
+#
+# $$\rho = \frac12\left(1 - \frac xt\right) \qquad\text{for } -t < x < t.$$
+#
+# Further left the queue has not yet stirred, and further right nobody has arrived.
+#
+# ```python
+# def fan_density(x, t):
+#     return np.clip((1 - x / t) / 2, 0, 1)
+# ```
+#
+# In the figure the two corners are rounded, over some $\sqrt t$ sites. Equation (3) does not see
+# anything so small beside $t$.
+#
+# </details>
 
 # %% [markdown]
 # ## Shocks
 #
-# Put the light traffic *behind* the heavy traffic, and the faster densities run into the slower
-# ones. The step then stays sharp. It is a *shock*: the tail of a jam.
+# Put the light traffic *behind* the heavy traffic, and by (4) the faster densities run into the
+# slower ones. The step then stays sharp. It is a *shock*: the tail of a jam.
+#
+# To keep the two densities going, we feed particles in on the left and hold them back on the right.
+# [Lesson 5](lesson5_open_boundaries.ipynb) explains the rates that do this.
 
 
 # %%
 def jam(behind, ahead):
-    """Two densities that meet at site 500 of 1000."""
-    spaced = [
-        np.linspace(0, 500, round(500 * rho), endpoint=False).astype(int) for rho in (behind, ahead)
-    ]
-    start = np.append(spaced[0] + 1, spaced[1] + 501)
-    return Tasep(len(start), 1000, start=start, entry_rate=behind, exit_rate=1 - ahead)
+    """Two densities that meet in the middle of 1000 sites."""
+    density = np.repeat([behind, ahead], 500)
+    sites = np.flatnonzero(rng.random(1000) < density) + 1
+    return Tasep(len(sites), 1000, start=sites, entry_rate=behind, exit_rate=1 - ahead)
 
 
-plot_space_time(simulate(jam(0.3, 0.9), until=1500, rng=rng))
+ax = plot_space_time(simulate(jam(0.3, 0.9), until=1500, rng=rng))
+ax.set_title("density 0.3 runs into density 0.9")
 plt.show()
 
 
 # %% [markdown]
+# The border between the pale region and the dark one is the shock. It moves backwards at a steady
+# speed, as cars join the jam from behind. The streaks on both sides are the patterns of (4), and
+# they run into it.
+#
 # ## Exercise 3: the speed of a shock
 #
-# Ride along with the shock, at speed $v$. As many particles must leave it on one side as enter it
-# on the other. Find $v$. When does a jam stand still?
+# Ride along with the shock, at its speed $v$. Particles stream past you, and as many must leave the
+# shock on one side as enter it on the other. Find $v$ from the densities behind it and ahead of it.
+# When does a jam stand still, and why?
 
 
-# %%
+# %% tags=["answer"]
 def shock_speed(behind, ahead):
     return None  # your answer
 
 
-# %% tags=["solution"]
-# Solution
-# J − vρ is the same on both sides, so v = ΔJ/Δρ. It is 0 if the densities add up to 1.
-def shock_speed(behind, ahead):
-    return 1 - behind - ahead
-
-
 # %%
-for behind, ahead in [(0.3, 0.9), (0.1, 0.6)]:
-    profile = density_profile(jam(behind, ahead), 600, 100, rng=rng).mean[0]
-    shock = np.argmin(np.cumsum(profile - (behind + ahead) / 2))
-    check(shock_speed(behind, ahead), (shock - 500) / 600, tolerance=0.03)
+check_exercise("shock_speed", shock_speed)
 
+# %% [markdown] tags=["explanation"]
+# *Your explanation: double-click here, and write.*
+
+# %% [markdown] tags=["solution"]
+# <details>
+# <summary>Solution</summary>
+#
+# In unit time you drive past $v\rho$ particles, so the current that passes *you* is $J - v\rho$. It
+# must be the same behind the shock ($b$) and ahead of it ($a$). With (1),
+#
+# $$v = \frac{J_a - J_b}{\rho_a - \rho_b}
+#     = \frac{(\rho_a - \rho_b) - (\rho_a^2 - \rho_b^2)}{\rho_a - \rho_b} = 1 - \rho_a - \rho_b.$$
+#
+# ```python
+# def shock_speed(behind, ahead):
+#     return 1 - behind - ahead
+# ```
+#
+# For the figure this is $-0.2$, or 300 sites in a time 1500. **A jam stands still** if the two
+# densities add up to 1. They then carry the same current, so the jam loses cars as fast as it gains
+# them.
+#
+# </details>
 
 # %% [markdown]
 # ## Exercise 4: back to the exit time (open-ended)
 #
-# The last particle of the queue starts at $x = -N$, and has $L$ sites to go. It stands still until
-# the fan reaches it, and then moves at the local speed of the particles, $J/\rho = 1 - \rho$. Find
-# its exit time for large $N$ and $L$, on the infinite lattice.
+# Take the infinite lattice of [lesson 3](lesson3_square_root.ipynb), where particles drive on past
+# site $L$. The last of $N$ particles starts at $x = -N$, and has $L$ hops to make. It stands still
+# until the fan reaches it, and then moves at the speed of the particles around it. Write a
+# differential equation for its position $x(t)$; it has a solution of the form $At + B\sqrt t$.
+# Return a formula for the exit time, for large $N$ and $L$.
 #
-# Compare with lesson 3 for $N \ll L$. Then simulate a few sizes: how does the error of your formula
-# grow? Lesson 6 has the answer to that.
+# Compare it with lesson 3 for $N \ll L$. Then simulate a few sizes with $N = L$: how does the error
+# of your formula grow?
 
 
-# %%
+# %% tags=["answer"]
 def fluid_exit_time(N, L):
     return None  # your answer
 
 
-# %% tags=["solution"]
-# Solution
-# dx/dt = (1 + x/t)/2 with x = −N at t = N gives x = t − 2√(Nt). Set x = L − N.
-# For N ≪ L this is L + 2√(NL), which is the β = 2√N of lesson 3.
-def fluid_exit_time(N, L):
-    return (np.sqrt(N) + np.sqrt(L)) ** 2
-
-
 # %%
-simulated = simulate(Tasep(1000, 3000, lattice="infinite"), rng=rng).exit_time
-check(fluid_exit_time(1000, 3000), simulated, tolerance=0.03 * simulated)
+check_exercise("fluid_exit_time", fluid_exit_time)
+
+# %% [markdown] tags=["explanation"]
+# *Your explanation: double-click here, and write.*
+
+# %% [markdown] tags=["solution"]
+# <details>
+# <summary>Solution</summary>
+#
+# The back of the fan moves at the speed $-1$, and reaches the particle at $t = N$. From then on,
+#
+# $$\frac{dx}{dt} = 1 - \rho = \frac12\left(1 + \frac xt\right).$$
+#
+# Putting in $x = At + B\sqrt t$ gives $A = 1$, and $x = -N$ at $t = N$ gives $B = -2\sqrt N$. So
+# the particle has made $x + N = (\sqrt t - \sqrt N)^2$ hops. That equals $L$ at
+#
+# $$T = \left(\sqrt N + \sqrt L\right)^2.$$
+#
+# ```python
+# def fluid_exit_time(N, L):
+#     return (np.sqrt(N) + np.sqrt(L)) ** 2
+# ```
+#
+# **For $N \ll L$** this is $L + 2\sqrt N\sqrt L$: the $\beta_N \approx 2\sqrt N$ of lesson 3, by
+# quite another road.
+#
+# ```python
+# for n in [8, 64, 512]:
+#     T = sample_exit_times(Tasep(n, n, lattice="infinite"), 1000, rng=rng)
+#     excess = fluid_exit_time(n, n) - T.mean()
+#     print(f"N = L = {n:3}: too long by {excess:4.1f} ± {T.std() / 1000**0.5:.1f}")
+# ```
+#
+# ```text
+# N = L =   8: too long by  8.4 ± 0.1
+# N = L =  64: too long by 17.3 ± 0.3
+# N = L = 512: too long by 36.3 ± 0.6
+# ```
+#
+# **The error** doubles when the size grows eightfold. So it grows as $N^{1/3}$, and becomes ever
+# smaller beside $T$. Lesson 6 is about that power.
+#
+# </details>
 
 # %% [markdown]
+# ## Recap
+#
+# - On a ring all configurations are equally likely, and $J = \rho(1 - \rho)$.
+# - Conservation (2) and that current give an equation (3) for the density on large scales.
+# - There are three speeds: $1 - \rho$ for particles, $1 - 2\rho$ for patterns, and that of a shock,
+#   which depends on both its sides.
+# - Heavy traffic behind light traffic opens into a fan. Light behind heavy makes a shock.
+#
 # On a ring, we chose the density. In [lesson 5](lesson5_open_boundaries.ipynb) the ends of the road
 # choose it.
+#
+# ## Further reading
+#
+# - The [explorer](../explorer.ipynb) has the ring, with a slider for the number of particles.
+# - [Many particles](../beyond/large_n.ipynb) sets exercise 4 beside the paper's recursion, and
+#   [Any start](../beyond/any_start.ipynb) lets the queue begin with gaps.
+# - D. Chowdhury, L. Santen and A. Schadschneider, Physics Reports 329, 199 (2000): a review of such
+#   models of traffic, and of measurements on real roads.

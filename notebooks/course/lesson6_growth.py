@@ -1,11 +1,14 @@
 # %% [markdown]
 # # Lesson 6: growth and random matrices
 #
-# A sum of $n$ random waits is Gaussian, with a width that grows as $n^{1/2}$. The exit time is made
-# of random waits too. Does it follow suit?
+# The *central limit theorem* says that a sum of $n$ independent random waits is nearly Gaussian,
+# with a width that grows as $n^{1/2}$. By the *width* we mean the standard deviation. The exit time
+# is made of random waits too. Does it follow suit?
 #
-# **Aims.** After this lesson you can see TASEP as a growing surface and as a longest path, and you
-# can recognise the Tracy–Widom law, which takes the Gaussian's place in such problems.
+# **Plan.** We measure the width of the exit time, and find a new power. To understand it, we redraw
+# TASEP as a growing surface, and derive that the exit time is a longest path. A theorem links that
+# path to a random matrix. This gives the law that takes the Gaussian's place, and the true
+# $\beta_N$ of [lesson 3](lesson3_square_root.ipynb). We use complex numbers and eigenvalues.
 
 # %%
 import matplotlib.pyplot as plt
@@ -14,7 +17,8 @@ from scipy import stats
 
 from tasep_core import Tasep, beta_exact, exit_time_law, sample_exit_times, simulate
 from tasep_core.asymptotics.tracy_widom import tracy_widom
-from tasep_core.display import check, check_mean, plot_histogram, use_style
+from tasep_core.course import check_exercise
+from tasep_core.display import plot_histogram, use_style
 
 rng = np.random.default_rng(6)
 use_style()
@@ -22,17 +26,24 @@ use_style()
 # %% [markdown]
 # ## An experiment
 #
-# Take $N = L = n$ on the infinite lattice, and double $n$ again and again.
+# All of this lesson is on the infinite lattice: a particle that has passed site $L$ drives on, and
+# can still block the one behind. The exit time $T$ is when the last particle makes its $L$-th hop.
+#
+# Take $N = L = n$, and double $n$ again and again. Besides the mean and the width of $T$, we
+# measure its *skewness*: the mean cube of its distance from the mean, in units of the width. That
+# is 0 for a Gaussian, and positive if the right tail is the longer one.
 
 # %%
 sizes = [16, 32, 64, 128, 256]
-samples = {n: sample_exit_times(Tasep(n, n, lattice="infinite"), 20_000, rng=rng) for n in sizes}
-for n, T in samples.items():
+samples = {}
+for n in sizes:
+    T = samples[n] = sample_exit_times(Tasep(n, n, lattice="infinite"), 20_000, rng=rng)
     print(f"n = {n:3}: mean {T.mean():6.1f}, width {T.std():5.2f}, skewness {stats.skew(T):.2f}")
 
 # %%
-widths = [T.std() for T in samples.values()]
-print(f"The width grows as n to the power {np.polyfit(np.log(sizes), np.log(widths), 1)[0]:.2f}.")
+widths = [samples[n].std() for n in sizes]
+slope = np.polyfit(np.log(sizes), np.log(widths), 1)[0]
+print(f"The width grows as n to the power {slope:.2f}.")
 
 # %% [markdown]
 # The power is not $1/2$, and the skewness is in no hurry to vanish. Something other than the
@@ -40,104 +51,180 @@ print(f"The width grows as n to the power {np.polyfit(np.log(sizes), np.log(widt
 #
 # ## A growing corner
 #
-# Draw a table with a row for each particle. When particle $k$ makes its $j$-th hop, fill in cell
-# $(k, j)$. Exclusion says that a cell can be filled only after those below it and to its left. The
-# filled region grows out of the corner like a crystal.
+# Draw a table with a row for each particle, and the leader's row at the bottom. When particle $k$
+# makes its $j$-th hop, fill in cell $(k, j)$. When can that happen?
+#
+# - Particle $k$ must have made its hop $j - 1$. That is the cell to the left.
+# - The site ahead must be free. Particle $k - 1$ started one site further on, so it left that site
+#   with its own hop $j$. That is the cell below.
+#
+# So a cell can be filled once those to its left and below it are. The filled region grows out of
+# the corner like a crystal.
 
 # %%
 history = simulate(Tasep(150, 150, lattice="infinite"), until=150, rng=rng)
 figure, ax = plt.subplots(figsize=(4.6, 4.6))
 for t in [150, 100, 50]:
     hops = history.positions(t) - history.positions(0)
-    ax.stairs(hops, orientation="horizontal", fill=True, alpha=0.6, label=f"$t$ = {t}")
+    ax.stairs(hops, orientation="horizontal", fill=True, label=f"$t$ = {t}")
     j = np.linspace(0, t, 300)
     ax.plot(j, (np.sqrt(t) - np.sqrt(j)) ** 2, "k", linewidth=0.8)
 ax.set(xlabel="hop $j$", ylabel="particle $k$", aspect=1, xlim=(0, 150), ylim=(0, 150))
 ax.legend()
 plt.show()
 
-
 # %% [markdown]
-# The smooth curves are $\sqrt j + \sqrt k = \sqrt t$, the fan of lesson 4 in new clothes. The exit
-# time is the moment when the rough edge reaches cell $(N, L)$.
+# The colours are the filled cells of one history, at three times. The black curves are
+# $\sqrt j + \sqrt k = \sqrt t$, which is the last exercise of [lesson 4](lesson4_traffic.ipynb) in
+# new clothes. The real edge is rough, and runs a little ahead of them. The exit time is the moment
+# when it reaches cell $(N, L)$.
 #
 # ## Last passage
 #
-# Let $G(k, j)$ be the time at which a cell is filled. Once both neighbours are there, it waits for
-# an exponential time $w(k, j)$:
+# Let $G(k, j)$ be the time at which a cell is filled. The hop becomes possible when the later of
+# the two neighbours is filled, and nothing can block it after that. It then takes an exponential
+# wait $w(k, j)$ of mean 1, independent of all the others:
 #
-# $$G(k, j) = \max\{G(k-1, j),\ G(k, j-1)\} + w(k, j).$$
+# $$G(k, j) = \max\{G(k-1, j),\ G(k, j-1)\} + w(k, j). \tag{1}$$
 #
-# Unrolled, this says that $G(N, L)$ is the largest sum of $w$ along any path that climbs from the
-# corner by steps up and to the right. It is a *maximum* of sums, and that is why it is not
-# Gaussian.
+# Outside the table $G$ is 0. Let us unroll (1) for two particles and two hops:
 #
-# ## Exercise 1: the longest path
+# $$\begin{aligned}
+#   G(1, 1) &= w_{11}, \\
+#   G(1, 2) &= w_{11} + w_{12}, \\
+#   G(2, 1) &= w_{11} + w_{21}, \\
+#   G(2, 2) &= \max\{w_{11} + w_{12} + w_{22},\ w_{11} + w_{21} + w_{22}\}.
+#   \end{aligned}$$
 #
-# Return $G$ at the far corner of a table `w`.
-
+# The two sums belong to the two paths from the first cell to the last: right and then up, or up and
+# then right. In a larger table, too, any path to a cell comes through one of its two neighbours,
+# and (1) picks the better. So
+#
+# $$T = G(N, L) = \max_\text{paths}\ \sum_{\text{cells on the path}} w(k, j), \tag{2}$$
+#
+# over all paths from $(1, 1)$ by steps up and to the right. This is called a *last-passage time*.
+# It is a *maximum* of sums, and that is why it is not Gaussian.
+#
+# We can test the small case by hand. $G(2, 2)$ is $w_{11} + w_{22}$ plus the larger of two waits.
+# By lesson 1, the first of those two ends after $1/2$ on average, and the other, having no memory,
+# takes 1 more. So the mean is $1 + 1 + 3/2$.
 
 # %%
+print(f"{exit_time_law(Tasep(2, 2, lattice='infinite')).mean():.6f}")
+
+
+# %% [markdown]
+# ## Exercise 1: the longest path
+#
+# `w` is a NumPy array of waits, with any numbers of rows and columns, and `w[0, 0]` is the first
+# cell. Return $G$ at the opposite corner.
+
+
+# %% tags=["answer"]
 def last_passage(w):
     return None  # your answer
 
 
-# %% tags=["solution"]
-# Solution
-# A row and a column of zeros spare us the special cases at the edges.
-def last_passage(w):
-    G = np.zeros((w.shape[0] + 1, w.shape[1] + 1))
-    for k, j in np.ndindex(w.shape):
-        G[k + 1, j + 1] = max(G[k, j + 1], G[k + 1, j]) + w[k, j]
-    return G[-1, -1]
-
-
 # %%
-law = exit_time_law(Tasep(4, 9, lattice="infinite"))
-check(last_passage(np.array([[1, 5, 1], [4, 1, 2]])), 9)
-check_mean([last_passage(rng.exponential(size=(4, 9))) for _ in range(3000)], law.mean())
+check_exercise("last_passage", last_passage)
 
+# %% [markdown] tags=["solution"]
+# <details>
+# <summary>Solution</summary>
+#
+# Apply (1) row by row. An extra row and column of zeros spare us special cases at the edges.
+#
+# ```python
+# def last_passage(w):
+#     N, L = w.shape
+#     G = np.zeros((N + 1, L + 1))
+#     for k in range(1, N + 1):
+#         for j in range(1, L + 1):
+#             G[k, j] = max(G[k - 1, j], G[k, j - 1]) + w[k - 1, j - 1]
+#     return G[N, L]
+# ```
+#
+# With exponential waits, this is a second way to simulate TASEP. It needs no list of who can hop,
+# and the library uses it wherever it can.
+#
+# ```python
+# G = [last_passage(rng.exponential(size=(4, 9))) for _ in range(3000)]
+# print(f"longest path {np.mean(G):.2f} ± {stats.sem(G):.2f}")
+# print(f"exact TASEP  {exit_time_law(Tasep(4, 9, lattice='infinite')).mean():.2f}")
+# ```
+#
+# ```text
+# longest path 17.29 ± 0.06
+# exact TASEP  17.39
+# ```
+#
+# </details>
 
 # %% [markdown]
 # ## Random matrices
 #
-# Here is a theorem that nobody would guess. Fill an $N \times L$ matrix $X$ with independent
-# complex Gaussians, with $\langle|X_{kj}|^2\rangle = 1$. Johansson proved that the largest
-# eigenvalue of $XX^\dagger$ has *exactly* the law of $G(N, L)$.
+# Here is a theorem that nobody would guess. A *complex Gaussian* is a number whose real and
+# imaginary parts are independent Gaussians, with mean 0 and equal variances. Fill an $N \times L$
+# matrix $X$ with independent ones, scaled so that the mean of $|X_{kj}|^2$ is 1. Let $X^\dagger$ be
+# the complex conjugate of its transpose.
+#
+# The $N \times N$ matrix $XX^\dagger$ is *Hermitian*: it equals its own $\dagger$, and so its
+# eigenvalues are real. Johansson proved that **the largest of them has exactly the law of
+# $G(N, L)$**.
+#
+# The proof is beyond this course, but $N = 1$ is not. There $XX^\dagger$ is the single number
+# $|X_{11}|^2 + \dots + |X_{1L}|^2$. The density of a complex Gaussian $z$ is $e^{-|z|^2}/\pi$, and
+# integrating it outside a circle gives $\Pr(|z|^2 > t) = e^{-t}$. So each term is an exponential
+# wait, and their sum is the time of a lone particle.
 #
 # ## Exercise 2: see it for yourself
 #
-# Return that eigenvalue for one random $X$. `np.linalg.eigvalsh` gives eigenvalues in increasing
-# order.
+# Return that eigenvalue for one random $X$. `rng.normal(size=(N, L))` draws real Gaussians of
+# variance 1, `1j` is the imaginary unit, and `np.linalg.eigvalsh` gives the eigenvalues of a
+# Hermitian matrix in increasing order. The check compares your numbers with TASEP's exit times.
 
 
-# %%
+# %% tags=["answer"]
 def largest_eigenvalue(N, L):
     return None  # your answer
 
 
-# %% tags=["solution"]
-# Solution
-# The real and the imaginary part have a variance of 1/2 each.
-def largest_eigenvalue(N, L):
-    X = (rng.normal(size=(N, L)) + 1j * rng.normal(size=(N, L))) / np.sqrt(2)
-    return np.linalg.eigvalsh(X @ X.conj().T)[-1]
-
-
 # %%
-check_mean([largest_eigenvalue(4, 9) for _ in range(3000)], law.mean())
+check_exercise("wishart", largest_eigenvalue)
+
+# %% [markdown] tags=["solution"]
+# <details>
+# <summary>Solution</summary>
+#
+# The mean of $|X_{kj}|^2$ is the sum of the variances of the two parts, so each must be $1/2$.
+#
+# ```python
+# def largest_eigenvalue(N, L):
+#     X = rng.normal(size=(N, L)) + 1j * rng.normal(size=(N, L))
+#     X = X / np.sqrt(2)
+#     return np.linalg.eigvalsh(X @ X.conj().T)[-1]
+# ```
+#
+# </details>
 
 # %% [markdown]
 # ## The Tracy–Widom law
 #
-# The largest eigenvalue of a large random matrix has a limit law of its own. For our square table,
-# $T \approx 4n + 2^{4/3} n^{1/3} s$, where $s$ follows the law of Tracy and Widom.
+# The largest eigenvalue of a large random matrix has a limit law of its own, found by Tracy and
+# Widom. For our square table, Johansson showed that
+#
+# $$T \approx 4n + (16\,n)^{1/3}\,s, \tag{3}$$
+#
+# where the random number $s$ follows that law, whatever $n$ is. The first term is the fluid's exit
+# time of lesson 4. The second has the power $1/3$, which our experiment was approaching. We solve
+# (3) for $s$, and draw its histogram on a logarithmic scale, to see the tails.
 
 # %%
-s, grid = (samples[256] - 4 * 256) / (16 * 256) ** (1 / 3), np.linspace(-5.2, 2.5, 100)
+s = (samples[256] - 4 * 256) / (16 * 256) ** (1 / 3)
 # Past these quantiles most bins are empty, and the few that are hit would all lie too high.
 bins = np.linspace(*np.quantile(s, [0.0002, 0.9998]), 25)
 ax = plot_histogram(s, bins, label="TASEP, $n$ = 256")
+grid = np.linspace(-5.2, 2.5, 100)
 ax.plot(grid, tracy_widom.pdf(grid), "k", label="Tracy–Widom")
 ax.plot(grid, stats.norm.pdf(grid, s.mean(), s.std()), "--", label="the best Gaussian")
 ax.set(xlabel="$s$", yscale="log", ylim=(1e-4, 1))
@@ -146,63 +233,152 @@ plt.show()
 
 
 # %% [markdown]
-# It needs both $N$ and $L$ to be large. With $N$ fixed, the width grows as $\sqrt L$ after all, and
-# we are back in lesson 3.
+# The points follow the black curve, in which nothing was fitted. The Gaussian has the points' own
+# mean and width, and still misses both tails. To be late, one long path is enough. To be early,
+# *all* paths must be short, which is much rarer. The mean of $s$ is negative, which is why the edge
+# of the crystal ran ahead of its curve.
 #
-# ## Exercise 3: the true $\beta_N$
+# ## Back to a few particles
 #
-# For $L \gg N$, the central limit theorem applies to each entry of $XX^\dagger$, so
-# $XX^\dagger \approx L + \sqrt L\,H$. The matrix $H$ is Hermitian and Gaussian, with
-# $\langle|H_{kl}|^2\rangle = 1$: the *Gaussian unitary ensemble*. Return its largest eigenvalue.
-# The mean of that is what lesson 3's recursion approximates.
+# Equation (3) needs both $N$ and $L$ to be large. In lesson 3, $N$ was fixed. What does the theorem
+# say then? Each entry of $XX^\dagger$ is a sum of $L$ independent terms:
+#
+# $$(XX^\dagger)_{kl} = \sum_{j=1}^L X_{kj}\,\overline{X_{lj}}.$$
+#
+# On the diagonal, each term is an exponential wait, with mean 1 and variance 1. Off the diagonal,
+# each has the mean 0, and its squared modulus has the mean 1. Here the central limit theorem does
+# apply:
+#
+# $$XX^\dagger \approx L \cdot 1 + \sqrt L\,H,$$
+#
+# where 1 is the identity, and $H$ is a Hermitian matrix. It has real Gaussians on its diagonal and
+# complex ones above it, all independent, and the mean of every $|H_{kl}|^2$ is 1. Such an $H$ is
+# said to come from the *Gaussian unitary ensemble*, or GUE. Adding $L \cdot 1$ only shifts the
+# eigenvalues. So if $\lambda$ is the largest eigenvalue of $H$,
+#
+# $$T \approx L + \lambda\sqrt L. \tag{4}$$
+#
+# This is lesson 3's law, and the mean of $\lambda$ is the true $\beta_N$.
+#
+# ## Exercise 3: the true β
+#
+# Return $\lambda$ for one random $N \times N$ matrix $H$. Then compare the mean of many with the
+# paper's recursion, which gives 1.93 for $N = 3$.
 
 
-# %%
+# %% tags=["answer"]
 def largest_of_gue(N):
     return None  # your answer
 
 
-# %% tags=["solution"]
-# Solution
-# Adding A to its adjoint makes it Hermitian, and gives each entry a variance of 4.
-def largest_of_gue(N):
-    A = rng.normal(size=(N, N)) + 1j * rng.normal(size=(N, N))
-    return np.linalg.eigvalsh((A + A.conj().T) / 2)[-1]
-
-
 # %%
-for N in [2, 5]:
-    check_mean([largest_of_gue(N) for _ in range(3000)], beta_exact(N))
+check_exercise("gue", largest_of_gue)
+
+# %% [markdown] tags=["solution"]
+# <details>
+# <summary>Solution</summary>
+#
+# For any matrix $A$, the sum $A + A^\dagger$ is Hermitian. Let both parts of each entry of $A$ have
+# the variance 1. A diagonal entry of the sum is twice a real part, so its variance is 4. Any other
+# entry holds four parts, so the mean of its squared modulus is 4 too. Hence we divide by 2.
+#
+# ```python
+# def largest_of_gue(N):
+#     A = rng.normal(size=(N, N)) + 1j * rng.normal(size=(N, N))
+#     return np.linalg.eigvalsh((A + A.conj().T) / 2)[-1]
+# ```
+#
+# ```python
+# values = [largest_of_gue(3) for _ in range(20_000)]
+# print(f"{np.mean(values):.3f} ± {stats.sem(values):.3f}, exactly {beta_exact(3):.3f}")
+# ```
+#
+# ```text
+# 1.899 ± 0.006, exactly 1.904
+# ```
+#
+# The recursion is 1.4% too high, and it takes about this many matrices to see that.
+#
+# </details>
 
 # %% [markdown]
 # ## Exercise 4: how universal is it? (open-ended)
 #
-# The Gaussian does not care what is being summed. Does Tracy–Widom care? Replace the exponential
-# waits by uniform ones, for which no exact solution is known. Measure the power with which the
-# width grows, from tables of 8 to 64 rows. Then look at the skewness, and try other waits. Can you
-# break it?
+# The Gaussian does not care what is being summed: it is *universal*. Does Tracy–Widom care? Replace
+# the exponential waits by `rng.random()`, uniform between 0 and 1, for which no exact solution is
+# known. Measure the power with which the width of $G(n, n)$ grows, by one fit through $n$ = 8, 16,
+# 32 and 64. Take at least 5000 tables of each size. That is quick if each cell holds an array, with
+# a number for each table, and `np.maximum` takes the place of `max`.
+#
+# Then look at the skewness, which is 0.22 for Tracy–Widom. Try other waits. Can you break the law,
+# and why does it break?
 
-# %%
+# %% tags=["answer"]
 power = None  # your answer
 
-# %% tags=["solution"]
-# Solution
-# To be quick, keep one row of G, for many tables at once. The power is again near 1/3,
-# and the skewness climbs slowly towards Tracy–Widom's 0.22. Waits with a heavy tail do break it:
-# one huge wait then outweighs the rest of the path.
-uniform = {}
-for n in [8, 16, 32, 64]:
-    row = np.zeros((n + 1, 40_000))
-    for _, j in np.ndindex(n, n):
-        row[j + 1] = np.maximum(row[j], row[j + 1]) + rng.random(40_000)
-    uniform[n] = row[n]
-power = np.polyfit(np.log(list(uniform)), np.log([G.std() for G in uniform.values()]), 1)[0]
-print(f"power {power:.2f}; skewness", stats.skew(list(uniform.values()), axis=1).round(2))
-
 # %%
-check(power, 1 / 3, tolerance=0.08)
+check_exercise("universality", power)
+
+# %% [markdown] tags=["explanation"]
+# *Your explanation: double-click here, and write.*
+
+# %% [markdown] tags=["solution"]
+# <details>
+# <summary>Solution</summary>
+#
+# Only the latest row of $G$ has to be kept.
+#
+# ```python
+# def measure(draw, tables=10_000):
+#     sizes, corners = [8, 16, 32, 64], []
+#     for n in sizes:
+#         row = np.zeros((n + 1, tables))
+#         for _ in range(n):
+#             for j in range(1, n + 1):
+#                 row[j] = np.maximum(row[j], row[j - 1]) + draw(tables)
+#         corners.append(row[n])
+#     power = np.polyfit(np.log(sizes), np.log(np.std(corners, axis=1)), 1)[0]
+#     return power, stats.skew(corners, axis=1).round(2)
+#
+#
+# power, skewness = measure(rng.random)
+# ```
+#
+# ```python
+# print(f"uniform:    power {power:.2f}, skewness {skewness}")
+# heavy, skewness = measure(lambda size: rng.random(size) ** (-1 / 3))
+# print(f"heavy tail: power {heavy:.2f}, skewness {skewness}")
+# ```
+#
+# ```text
+# uniform:    power 0.31, skewness [0.01 0.02 0.08 0.1 ]
+# heavy tail: power 0.64, skewness [2.89 8.58 3.04 2.44]
+# ```
+#
+# **Uniform waits** give a power far from $1/2$ and near $1/3$, and a skewness that climbs with $n$.
+# Tables this small are still short of the limit, as the exponential ones were from the other side.
+#
+# **A heavy tail breaks it.** The second kind of wait exceeds $w$ with the probability $w^{-3}$.
+# Among $n^2$ cells, the largest is then about $n^{2/3}$, far more than $n^{1/3}$. The longest path
+# goes out of its way to collect a few such giants, and they set the width.
+#
+# </details>
 
 # %% [markdown]
-# This is the *Kardar–Parisi–Zhang universality class*, and TASEP is its best-understood member. To
-# go on, read [the exact law of the exit time](../beyond/exact_law.ipynb), or the paper itself with
-# [its notebooks](../index.ipynb) beside it.
+# ## Recap
+#
+# - TASEP is a growing corner, and its exit time is a longest path (2) through a table of waits.
+# - That has exactly the law of a random matrix's largest eigenvalue.
+# - If $N$ and $L$ are both large, the width grows with the power $1/3$, and the law is
+#   Tracy–Widom's (3). If only $L$ is, the width grows as $\sqrt L$, and $\beta_N$ is a mean over
+#   the GUE (4).
+# - Many kinds of random growth share the power $1/3$ and such laws. They form the
+#   *Kardar–Parisi–Zhang universality class*, and TASEP is its best-understood member.
+#
+# ## Further reading
+#
+# - [Many particles](../beyond/large_n.ipynb) follows the way from (4) to (3), and
+#   [the exact law](../beyond/exact_law.ipynb) holds at every size.
+# - You are ready for the paper itself, with [its notebooks](../index.ipynb) beside it.
+# - K. Johansson, Commun. Math. Phys. 209, 437 (2000): the theorem, and (3).
+# - T. Sasamoto, J. Stat. Mech. P07007 (2007): a review of TASEP's fluctuations and random matrices.

@@ -1,50 +1,56 @@
-"""Checks that a student runs on an exercise. They print a verdict and never stop the notebook."""
+"""Checks for exercises of your own. They print a verdict and never stop the notebook."""
 
-import sys
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tasep_core._checks import Floats, real_array
+from tasep_core._checks import Floats
+from tasep_core._verdicts import Wrong, agrees, read_numbers, verdict
 
 
-def check(answer: Any, expected: ArrayLike, tolerance: ArrayLike = 1e-9) -> None:
-    """Whether each number of the answer lies within `tolerance` of the expected one."""
-    values, wanted = _numbers(answer), np.asarray(expected, dtype=float)
-    if values is None:
-        return
-    if values.shape != wanted.shape:
-        _say(f"✗ Expected an array of shape {wanted.shape}, but got one of shape {values.shape}.")
-        return
-    wrong = ~(abs(values - wanted) <= tolerance)
-    if wrong.any():
-        _say(f"✗ Not yet: got {values[wrong][0]:.6g} where {wanted[wrong][0]:.6g} is expected.")
-    else:
-        _say("✓ Correct.")
+def check(answer: Any, expected: ArrayLike, tolerance: ArrayLike | None = None) -> None:
+    """Whether each number of the answer lies within `tolerance` of the expected one.
+
+    Without a tolerance, a number may be rounded to two decimals and three significant digits, or
+    more. A set is compared in any order.
+    """
+    wanted = np.asarray(expected, dtype=float)
+    with verdict():
+        if isinstance(answer, set | frozenset):
+            answer, wanted = np.sort(read_numbers(list(answer))), np.sort(wanted, axis=None)
+        values = read_numbers(answer)
+        if values.shape != wanted.shape:
+            raise Wrong(f"Expected an array of shape {wanted.shape}, not {values.shape}.")
+        right = agrees(values, wanted) if tolerance is None else abs(values - wanted) <= tolerance
+        if not right.all():
+            raise Wrong(f"Not yet: {values[~right][0]:.10g} is not right.")
 
 
-def check_mean(samples: Any, expected: float) -> None:
-    """Whether the mean of independent samples lies within four standard errors of `expected`."""
-    values = _numbers(samples)
-    if values is not None and values.size < 2:
-        _say("✗ Expected many samples, but got fewer than two.")
-    elif values is not None:
-        check(values.mean(), expected, 4 * values.std(ddof=1) / np.sqrt(values.size))
+def check_mean(samples: Any, expected: float, std: float | None = None) -> None:
+    """Whether the mean of independent samples lies within four standard errors of `expected`.
+
+    Give `std`, the standard deviation of one right sample, and the spread is checked too. Without
+    it the samples' own spread sets the error, and they fail if that hides a mean of 0.
+    """
+    with verdict():
+        values = read_numbers(samples).ravel()
+        if values.size < 2 or not np.isfinite(values).all():
+            raise Wrong("Expected many samples, all finite.")
+        spread = values.std(ddof=1)
+        if std is not None and not _spread_agrees(values, std):
+            raise Wrong(f"Not yet: the samples vary too {'much' if spread > std else 'little'}.")
+        allowance = 4 * (spread if std is None else std) / np.sqrt(values.size)
+        if std is None and allowance >= abs(expected) > 0:
+            raise Wrong("Not yet: the samples vary too much, or are too few, to tell their mean.")
+        if not abs(values.mean() - expected) <= allowance + 1e-9 * abs(expected):
+            raise Wrong(f"Not yet: a mean of {values.mean():.6g} is not right.")
 
 
-def _numbers(answer: Any) -> Floats | None:
-    if any(item is None for item in np.asarray(answer, dtype=object).flat):
-        _say("… Not answered yet.")
-        return None
-    try:
-        return real_array("The answer", answer)
-    except TypeError as error:
-        _say(f"✗ {error}.")
-        return None
-
-
-def _say(verdict: str) -> None:
-    """Print, without the marks that a console in a legacy code page lacks."""
-    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-    print(verdict.encode(encoding, "ignore").decode(encoding).strip())
+def _spread_agrees(values: Floats, std: float) -> bool:
+    if not std or not np.ptp(values):
+        return not std and not np.ptp(values)
+    # The error of log(variance) is √((kurtosis − 1)/n); no less than a Gaussian's is assumed.
+    kurtosis = max(np.mean((values - values.mean()) ** 4) / values.var() ** 2, 3)
+    error = np.sqrt((kurtosis - 1) / (values.size - 1))
+    return bool(abs(np.log(values.var(ddof=1) / std**2)) <= 5 * error)

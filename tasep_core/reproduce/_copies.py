@@ -37,6 +37,6 @@ def _without_solutions(data: bytes) -> bytes:
     if cells == notebook["cells"]:
         return data
     for cell in cells:
-        if cell["cell_type"] == "code":  # The outputs of the other cells may show answers too.
+        if cell["cell_type"] == "code":  # So that students can guess before they run.
             cell.update(outputs=[], execution_count=None)
     return (json.dumps(notebook | {"cells": cells}, indent=1, ensure_ascii=False) + "\n").encode()

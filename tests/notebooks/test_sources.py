@@ -70,18 +70,6 @@ def test_the_index_links_to_every_notebook():
     assert [n.label for n in all_notebooks() if f"({n.label}.ipynb)" not in index] == ["index"]
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("course/*.ipynb")), ids=lambda path: path.stem)
-def test_each_exercise_has_a_solution_that_passes_its_check(path):
-    cells = nbformat.read(path, 4).cells
-    exercises = sum(cell.source.count("## Exercise") for cell in cells)
-    assert exercises in (3, 4) and sum("solution" in tags(cell) for cell in cells) == exercises
-    checks = [cell for cell in cells if re.search(r"\bcheck(_mean)?\(", cell.source)]
-    assert len(checks) == exercises
-    assert {
-        line for cell in checks for output in cell.outputs for line in output.text.splitlines()
-    } == {"✓ Correct."}
-
-
 def test_the_committed_figures_are_those_of_the_default_parameters():
     folder = REPOSITORY / "figures"
     outputs = json.loads((folder / "manifest.json").read_bytes())["outputs"]

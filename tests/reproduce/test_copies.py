@@ -2,10 +2,8 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from nbclient import NotebookClient
 
 from support import REPOSITORY
-from tasep_core.reproduce._kernel import own_kernel
 
 ORIGINALS = REPOSITORY / "notebooks"
 LESSONS = sorted(path.relative_to(ORIGINALS) for path in ORIGINALS.glob("course/*.ipynb"))
@@ -33,13 +31,12 @@ def test_the_originals_are_not_a_destination(tasep):
 
 
 @pytest.mark.parametrize("lesson", LESSONS, ids=str)
-def test_a_students_copy_has_no_solution_and_runs_from_top_to_bottom(tasep, lesson, tmp_path):
+def test_a_students_copy_lacks_the_solutions_and_nothing_else(tasep, lesson):
     assert tasep("notebooks", "class", "--student").exit_code == 0
-    copy = nbformat.read(Path("class") / lesson, 4)
+    copy, original = (nbformat.read(folder / lesson, 4) for folder in [Path("class"), ORIGINALS])
     nbformat.validate(copy)
-    assert not any("# Solution" in cell.source or cell.get("outputs") for cell in copy.cells)
-    NotebookClient(copy, kernel_manager_class=own_kernel(tmp_path, [])).execute()
-    printed = "".join(
-        output.get("text", "") for cell in copy.cells for output in cell.get("outputs", [])
-    )
-    assert printed.count("Not answered yet") >= 4 and "✓" not in printed and "✗" not in printed
+    assert not any("Solution</summary>" in c.source or c.get("outputs") for c in copy.cells)
+    # Only Markdown goes, so the copy runs as the original does under nbval.
+    sources = [cell.source for cell in copy.cells]
+    removed = [cell for cell in original.cells if cell.source not in sources]
+    assert [cell.cell_type for cell in removed] == ["markdown"] * 4

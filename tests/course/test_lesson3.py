@@ -1,0 +1,65 @@
+import numpy as np
+
+from lessons import answer_tests, solved, variant
+from support import assert_mean
+from tasep_core.asymptotics.limits import independent_mean_exit_time
+from tasep_core.course._lesson3 import _gaps
+from tasep_core.exact.two_particles import mean_gap
+
+WALK = "(rng.poisson(t) - rng.poisson(t))"
+FREE = "free_delay = lambda N, L: "
+RIGHT = [
+    ("gap", f"my_gap = lambda t: 0.5 + abs(0.5 + {WALK})"),
+    (
+        "gap",
+        "my_gap = lambda t: 1 + np.cumsum([0, *rng.choice([-1, 1], rng.poisson(2 * t))]).max()",
+    ),
+    (
+        "recursion",
+        "my_beta = lambda N: N - 1 and 2 / np.pi**0.5 / special.erfcx(my_beta(N - 1) / 2)",
+    ),
+    ("many_particles", "c, a = 1.999, 0.5001"),
+    ("no_exclusion", FREE + "(rng.exponential(size=(N, L)).sum(1).max() - L) / L**0.5"),
+]
+WRONG = [
+    ("gap", f"my_gap = lambda t: abs(1 + {WALK})", "mirror is at 0"),
+    ("gap", f"my_gap = lambda t: 1 + abs({WALK})", "mirror is at 1"),
+    ("gap", f"my_gap = lambda t: 1 + {WALK}", "overtake"),
+    ("gap", f"my_gap = lambda t: max(1 + {WALK}, 1)", "all along"),
+    ("gap", variant("gap", "poisson(2 * t)", "poisson(t)"), "Two particles"),
+    ("gap", variant("gap", "gap = 1", "gap = 0", "step, 1", "step, 0"), "gap of 1"),
+    ("gap", "my_gap = mean_gap", "the same number"),
+    ("gap", "my_gap = lambda t: 0.5 + abs(rng.normal(0, np.sqrt(2 * t)))", "In 3000 runs"),
+    ("recursion", variant("recursion", "N - 1", "N"), "Count your steps"),
+    ("recursion", variant("recursion", "2 * np.exp", "np.exp"), "its factor"),
+    ("recursion", variant("recursion", "erfc(beta / 2)", "erfc(beta)"), "argument of erfc"),
+    ("recursion", "my_beta = beta_exact", "true value"),
+    ("recursion", "my_beta = lambda N: 2 * np.sqrt((N - 1) / np.pi)", "(3) is 1.59"),
+    ("many_particles", "c, a = 4, 1", "its square"),
+    ("many_particles", "c, a = 4, 0.5", "factor in β²"),
+    ("many_particles", "c, a = 2**0.5, 0.5", "cross term"),
+    ("many_particles", "c, a = 0.5, 2", "not right"),
+    ("no_exclusion", FREE + "rng.gamma(L) - L", "one particle"),
+    ("no_exclusion", FREE + "(rng.gamma(L) - L) / L**0.5", "one particle"),
+    ("no_exclusion", variant("no_exclusion", " / np.sqrt(L)", ""), "Divide"),
+    ("no_exclusion", variant("no_exclusion", "max", "min"), "the first has left"),
+    ("no_exclusion", variant("no_exclusion", "max", "mean"), "average one"),
+    ("no_exclusion", FREE + "rng.normal(size=N).max()", "too small"),
+]
+test_right_forms_pass, test_typical_errors_get_their_hints = answer_tests(RIGHT, WRONG)
+
+
+def test_the_folded_walk_has_the_exact_mean_gap():
+    assert_mean(_gaps(2), mean_gap(2))
+
+
+def test_the_free_delay_has_the_exact_mean():
+    delay = solved("no_exclusion")["free_delay"]
+    exact = independent_mean_exit_time(10, 9, start="first_site")
+    assert_mean([9 + 3 * delay(10, 9) for _ in range(5000)], exact)
+
+
+def test_the_plain_recursion_breaks_down_where_the_solution_says():
+    beta = solved("recursion")["my_beta"]
+    with np.errstate(all="ignore"):
+        assert np.isfinite(beta(700)) and not np.isfinite(beta(760))

@@ -1,0 +1,63 @@
+from lessons import answer_tests, variant
+
+PATH = "last_passage"
+EIGENVALUE = "np.linalg.eigvalsh(X @ X.conj().T)[-1]"
+IN_PLACE = """
+def last_passage(w):
+    for k, j in np.ndindex(w.shape):
+        w[k, j] += max(w[k - 1, j] if k else 0, w[k, j - 1] if j else 0)
+    return w[-1, -1]
+"""
+GREEDY = """
+def last_passage(w):
+    k = j = 0
+    total = w[0, 0]
+    while ways := [c for c in [(k + 1, j), (k, j + 1)] if c[0] < len(w) and c[1] < len(w[0])]:
+        k, j = max(ways, key=lambda cell: w[cell])
+        total += w[k, j]
+    return total
+"""
+RIGHT = [
+    (PATH, IN_PLACE),
+    ("wishart", variant("wishart", EIGENVALUE, "max(np.linalg.eigvals(X @ X.conj().T))")),
+    ("wishart", variant("wishart", EIGENVALUE, "np.linalg.norm(X, 2) ** 2")),
+    ("gue", variant("gue", "eigvalsh", "eigvals", "[-1]", ".max()")),
+    ("universality", "power = 0.3"),
+    ("universality", "power = 1 / 3"),
+    ("universality", "power = 0.33"),
+]
+WRONG = [
+    (PATH, variant(PATH, "max(", "min("), "not right"),
+    (
+        PATH,
+        IN_PLACE.replace(
+            "max(w[k - 1, j] if k else 0, w[k, j - 1] if j else 0)",
+            "(k or j) and min(w[k - 1, j] if k else 99, w[k, j - 1] if j else 99)",
+        ),
+        "both its neighbours",
+    ),
+    (PATH, GREEDY, "best next step"),
+    (PATH, variant(PATH, "return G[N, L]", "return G[N, L] - w[0, 0]"), "first cell"),
+    (PATH, variant(PATH, "L + 1))\n", "L + 1), int)\n"), "whole numbers"),
+    (PATH, variant(PATH, "return G[N, L]", "return G"), "one number"),
+    (PATH, variant(PATH, "N, L = w.shape", "N = L = len(w)"), "IndexError"),
+    ("wishart", variant("wishart", "X / np.sqrt(2)", "X"), "Both parts count"),
+    ("wishart", variant("wishart", "np.sqrt(2)", "2"), "is a square"),
+    ("wishart", variant("wishart", "X / np.sqrt(2)", "X.real"), "must be complex"),
+    ("wishart", variant("wishart", "[-1]", "[0]"), "Which eigenvalue"),
+    ("wishart", variant("wishart", EIGENVALUE, "np.linalg.norm(X, 2)"), "singular value"),
+    ("wishart", variant("wishart", EIGENVALUE, "max(np.linalg.eigvals(X @ X.T))"), "imaginary"),
+    ("gue", variant("gue", "/ 2", "/ 2**0.5"), "It is too large"),
+    ("gue", variant("gue", "/ 2", ""), "far too large"),
+    ("gue", variant("gue", "/ 2", "/ 8**0.5"), "It is too small"),
+    ("gue", variant("gue", "1j *", "0 *"), "must be complex"),
+    ("gue", variant("gue", "1j *", "0 *", "/ 2", "/ 2**0.5"), "must be complex"),
+    ("gue", variant("gue", "[-1]", "[0]"), "Which eigenvalue"),
+    ("gue", "largest_of_gue = lambda N: rng.normal(beta_exact(N), 1)", "too much"),
+    ("universality", "power = 0.26", "enough tables"),
+    ("universality", "power = 0.4", "uniform"),
+    ("universality", "power = 0.5", "plain sum"),
+    ("universality", "power = 0.6", "variance"),
+    ("universality", "power = [0.3, -0.8]", "one number"),
+]
+test_right_forms_pass, test_typical_errors_get_their_hints = answer_tests(RIGHT, WRONG)

@@ -1,0 +1,73 @@
+"""What holds for every exercise of every lesson."""
+
+import ast
+import re
+
+import nbformat
+import pytest
+
+from lessons import LESSONS, answer_in, assert_right, exercises, fenced, run, tags
+from tasep_core.course import _EXERCISES, check_exercise
+
+each_exercise = pytest.mark.parametrize("name", exercises())
+each_lesson = pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
+
+
+def test_every_check_has_its_exercise():
+    assert list(exercises()) == list(_EXERCISES) and len(_EXERCISES) == 24
+
+
+@each_exercise
+def test_the_solution_passes(name):
+    assert_right(name, answer_in(exercises()[name].solution))
+
+
+@each_exercise
+def test_the_solution_prints_what_it_shows(name):
+    exercise = exercises()[name]
+    printed = run(fenced(exercise.solution, "python"), exercise.names())
+    assert printed == fenced(exercise.solution, "text")
+
+
+@each_exercise
+def test_a_solution_cannot_be_run_and_a_check_shows_nothing(name):
+    exercise = exercises()[name]
+    assert exercise.solution.cell_type == "markdown"
+    assert exercise.solution.source.startswith("<details>\n<summary>Solution</summary>\n\n")
+    assert exercise.solution.source.endswith("\n\n</details>")
+    assert re.fullmatch(r'check_exercise\("\w+"(, \w+)+\)', exercise.check.source)
+
+
+@each_exercise
+@pytest.mark.parametrize("value", ["42", "(42, -1)", "'42'", "float('nan')", "[]", "1 / 0"])
+def test_nonsense_gets_a_cross_and_stops_nothing(name, value):
+    exercise = exercises()[name]
+    names = exercise.names()
+    for blank in ast.parse(exercise.check.source).body[0].value.args[1:]:
+        is_function = callable(names[blank.id]) or value == "1 / 0"
+        run(f"{blank.id} = {'lambda *_: ' * is_function}{value}", names)
+    assert run(exercise.check.source, names).startswith("✗")
+
+
+@each_lesson
+def test_a_lesson_as_stored_is_unanswered(path):
+    cells = nbformat.read(path.with_suffix(".ipynb"), 4).cells
+    checks = [cell for cell in cells if cell.source.startswith("check_exercise(")]
+    assert [output.text for cell in checks for output in cell.outputs] == [
+        "… Not answered yet.\n"
+    ] * 4
+    assert not any(cell.metadata.get("jupyter") for cell in cells if "solution" in tags(cell))
+
+
+@each_lesson
+def test_a_lesson_has_its_parts(path):
+    text = path.read_text(encoding="utf-8")
+    assert all(part in text for part in ["**Plan.**", "## Recap", "## Further reading"])
+    assert 'tags=["explanation"]' in text
+
+
+def test_a_mistaken_call_is_named():
+    with pytest.raises(ValueError, match="name must be one of"):
+        check_exercise("gilespie", None)
+    with pytest.raises(TypeError, match="takes 1, not 2"):
+        check_exercise("gillespie", None, None)
