@@ -65,6 +65,10 @@ def lab(checkout, tmp_path_factory):
         },
     }
     (home / "jupyter_server_config.json").write_text(json.dumps(settings))
+    # Otherwise a question about news covers a corner of the window.
+    notices = home / "lab/user-settings/@jupyterlab/apputils-extension"
+    notices.mkdir(parents=True)
+    (notices / "notification.jupyterlab-settings").write_text('{"fetchNews": "false"}')
     command, environment = checkout.command("lab"), os.environ | folders
     with subprocess.Popen(command, cwd=checkout.root, env=environment) as make:
         server, deadline = None, time.monotonic() + PATIENCE
@@ -110,21 +114,73 @@ def screenshot(page, name):
         page.screenshot(path=Path(folder, f"{name}.png"))
 
 
-def test_moving_a_slider_changes_the_result(lab, page):
+def assert_on_screen(page, tab):
+    """The tabs, the controls, the picture and the numbers, whole and without any scrolling."""
+    expect(tab).to_contain_text("Ready.")
+    parts = [page.locator(".jupyter-widget-tab .lm-TabBar"), tab.locator("img")]
+    parts += tab.locator(".widget-inline-hbox:visible").all()
+    assert len(parts) >= 10
+    for part in parts:
+        expect(part).to_be_in_viewport(ratio=0.99)
+
+
+def test_run_all_leaves_the_explorer_on_a_small_screen(lab, page):
+    page.set_viewport_size({"width": 1366, "height": 768})
     page.goto(lab.format("copies/explorer.ipynb"))
     page.wait_for_function(IDLE)
-    page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
-    page.locator(".jp-Cell").first.scroll_into_view_if_needed()
-    for number, (before, after) in enumerate(
-        [("N = 8, L = 60", "N = 9, L = 60"), ("α = 0.30", "α = 0.32")]
-    ):
-        view = page.locator(".widget-vbox").nth(number)
-        expect(view).to_contain_text(before)
-        picture = view.locator("img").get_attribute("src")
-        view.locator(".noUi-handle").first.press("ArrowRight")
-        expect(view).to_contain_text(after)
-        expect(view.locator("img")).not_to_have_attribute("src", picture)
-    screenshot(page, "explorer")
+    expect(page.locator(".jp-FileBrowser")).to_be_visible()
+    page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
+    tab = page.locator(".widget-tab-contents > .widget-vbox:visible")
+    for title, name, before, after in [
+        ("Exit time", "exit", "N = 8, L = 60", "N = 9, L = 60"),
+        ("β against N", "beta", "at N = 30", "at N = 31"),
+        ("Open lattice", "open", "α = 0.30", "α = 0.32"),
+    ]:
+        if name != "exit":  # A click would scroll to the first tab, which must not need it.
+            page.get_by_role("tab", name=title).click()
+        expect(tab).to_contain_text(before)
+        assert_on_screen(page, tab)
+        picture = tab.locator("img").get_attribute("src")
+        tab.locator(".noUi-handle").first.press("ArrowRight")
+        expect(tab).to_contain_text(after)
+        expect(tab.locator("img")).not_to_have_attribute("src", picture)
+        assert_on_screen(page, tab)
+        screenshot(page, f"explorer_{name}")
+
+    def type_value(label, value):
+        readout = tab.locator(".widget-slider", has=page.get_by_text(label, exact=True))
+        readout.locator(".widget-readout").fill(value)
+        page.keyboard.press("Enter")
+
+    page.get_by_role("tab", name="Exit time").click()
+    tab.get_by_label("pin this curve").check()
+    tab.get_by_label("logarithmic density").check()
+    type_value("L", "5")
+    expect(tab).to_contain_text("N = 5, L = 5, finite: the mean exit time is exactly")
+    expect(tab.locator(".widget-readout").first).to_have_text("5")
+    expect(tab.get_by_label("start")).to_be_disabled()
+    expect(tab).to_contain_text("Pinned: N = 9, L = 60")
+    assert_on_screen(page, tab)
+    screenshot(page, "explorer_pinned")
+
+    type_value("L", "1000")
+    expect(tab).to_contain_text("N = 5, L = 1000")
+    type_value("N", "50")
+    expect(tab).to_contain_text("back / hop stops at 0.5")
+    type_value("back / hop", "0.5")
+    expect(tab).to_contain_text("No exact curve")
+    screenshot(page, "explorer_dearest")
+    for part in [tab.locator("img"), tab.get_by_text("Lower N or L for more")]:
+        expect(part).to_be_in_viewport(ratio=0.99)
+
+    tab.get_by_label("lattice").select_option("ring")
+    expect(tab).to_contain_text("stationary current is exactly")
+    assert_on_screen(page, tab)
+    screenshot(page, "explorer_ring")
+    tab.get_by_text("The Python for this view").click()
+    expect(tab.locator("pre")).to_contain_text('Tasep(N, L, lattice="ring", back_rate=0.5)')
+    tab.locator("pre").scroll_into_view_if_needed()
+    screenshot(page, "explorer_python")
     assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
 
 

@@ -1,53 +1,422 @@
 """The explorer's callbacks, called directly: in a widget, their errors would fail nothing."""
 
+import html
 import itertools
+import math
+import re
+import subprocess
+import sys
+import time
 
 import jupytext
 import matplotlib.pyplot as plt
+import numpy as np
+import psutil
 import pytest
+from matplotlib.figure import Figure
+from scipy import stats
 
+from support import PATIENCE, assert_close, assert_mean, assert_within_errors
+from tasep_core import Tasep, rational_mean, simulate
+from tasep_core.display import plot_space_time
 from tasep_core.reproduce._catalogue import ROOT
+
+SOURCE = "\n".join(
+    cell.source
+    for cell in jupytext.read(ROOT / "explorer.py").cells
+    if "folded" in cell.metadata.get("tags", [])
+)
+EXIT, BETA, OPEN = "Exit time", "β against N", "Open lattice"
+FOR_EVER = "while True: pass"
 
 
 @pytest.fixture(scope="module")
 def explorer():
     names = {}
     with plt.rc_context():
-        exec(
-            next(
-                cell
-                for cell in jupytext.read(ROOT / "explorer.py").cells
-                if cell.cell_type == "code"
-            ).source,
-            names,
-        )
+        exec(SOURCE, names)
         yield names
+    if process := names["worker"].process:
+        process.kill()
+        process.wait()
 
 
-@pytest.mark.parametrize("view", ["exit", "phase"])
-def test_every_corner_of_the_controls_gives_a_picture(explorer, view):
-    controls = explorer[f"{view}_controls"]
-    choices = {
-        name: getattr(control, "options", None) or (control.min, control.max)
-        for name, control in controls.items()
-    }
-    if view == "exit":
-        choices["seed"] = [0]
-    for corner in itertools.product(*choices.values()):
-        picture, caption = explorer[f"{view}_view"](**dict(zip(choices, corner, strict=True)))
-        assert picture.startswith(b"\x89PNG") and "nan" not in caption
+@pytest.fixture
+def panels(explorer, monkeypatch):
+    """They keep each figure in `drawn`, and do not render it, which is most of the cost."""
+    drawn = []
+    monkeypatch.setitem(explorer, "png", lambda figure: drawn.append(figure) or b"%d" % len(drawn))
+    panels = explorer["new_panels"]()
+    for panel in panels.values():
+        panel.drawn = drawn
+    yield panels
+    with explorer["worker"].lock:
+        explorer["worker"].cancel()
 
 
-def test_the_caption_gives_the_exact_mean(explorer):
-    assert "exactly 2.25" in explorer["exit_view"](2, 3, "finite", 2.0, 1.0, 1)[1]
-    assert "exactly 12.00" in explorer["exit_view"](1, 3, "finite", 1.0, 0.1, 1)[1]
-    assert "exactly 165.17" in explorer["exit_view"](10, 100, "finite", 1.0, 0.25, 1)[1]
+@pytest.fixture
+def no_worker(explorer, monkeypatch):
+    monkeypatch.setattr(explorer["worker"], "ask", lambda *_: None)
 
 
-def test_a_control_redraws_its_view(explorer):
-    _, picture, caption = explorer["live"](
-        explorer["phase_view"], explorer["phase_controls"]
-    ).children
-    before = picture.value
-    explorer["phase_controls"]["alpha"].value = 0.1
-    assert picture.value != before and caption.value.endswith("0.0900.")
+@pytest.fixture
+def settle(explorer):
+    def settle(panel):
+        if job := explorer["worker"].job:
+            job.join(PATIENCE)
+        assert "Ready." in panel.status.value
+        return words(panel.numbers)
+
+    return settle
+
+
+def move(panel, **settings):
+    """Several controls at once, for a single redraw."""
+    panel.is_adjusting = True
+    for name, value in settings.items():
+        panel.controls[name].value = value
+    panel.is_adjusting = False
+    panel.redraw()
+
+
+def words(widget):
+    return html.unescape(re.sub("<.*?>", "", widget.value.replace("<br>", "\n")))
+
+
+def numbers(pattern, text):
+    return [float(x) for x in re.search(pattern.replace("#", r"([-+]?\d+\.\d+)"), text).groups()]
+
+
+def curves(figure):
+    return {line.get_label(): line.get_xydata() for ax in figure.axes for line in ax.lines}
+
+
+def disabled(panel):
+    return {name for name, c in {**panel.controls, "pin": panel.pin}.items() if c.disabled}
+
+
+def text_of(explorer, script, *arguments, **options):
+    result = explorer["run_quick"](explorer[script](*arguments, **options))
+    explorer["run"](result.script.slow, result.names)
+    result.has_slow = True
+    return explorer["text_of"](result)
+
+
+@pytest.mark.parametrize(
+    ("view", "arguments", "expected"),
+    [
+        ("exit_view", (2, 3, "finite", 2.0, 1.0, 1), "exactly 2.25"),
+        ("exit_view", (1, 3, "finite", 1.0, 0.1, 1), "exactly 12.00, and the width 10.10"),
+        ("exit_view", (30, 1, "infinite", 1.0, 0.1, 1), "N = 1, L = 1, infinite: the mean"),
+        ("exit_view", (2, 4, "ring", 3.0, 1.0, 1), "current is exactly 1.0000"),
+        ("beta_view", (2, 3), "β is exactly 0.866"),  # (9/2 − 3)/√3
+        ("phase_view", (0.3, 0.7, 20), "density is 0.3000, and the current is 0.2100."),
+    ],
+)
+def test_a_view_gives_a_picture_and_the_known_answer(explorer, view, arguments, expected):
+    picture, text = explorer[view](*arguments)
+    assert picture.startswith(b"\x89PNG") and expected in text
+
+
+def test_one_particle_has_the_gamma_law_and_no_error(panels, settle):
+    move(panel := panels[EXIT], N=1, L=49, hop_rate=0.5)
+    text = settle(panel)
+    assert "exactly 98.00, and the width 14.00" in text and text.count("98.00 (+0.00%)") == 2
+    t, density = curves(panel.drawn[-1])["exact"].T
+    assert_close(density, stats.gamma(49, scale=2).pdf(t), rtol=1e-6)
+    mean, error, width = numbers("10,000 histories give the mean # ± # and the width #", text)
+    assert_within_errors([mean, width], [0.14, 0.102], [98, 14])
+    assert error == 0.14
+
+
+def test_the_errors_are_those_of_the_two_formulas(explorer):
+    # For three particles: the recursion by hand, and the moments of the GUE's largest eigenvalue.
+    second = 2 / math.sqrt(math.pi)
+    recursion = second * math.exp(-(second**2) / 4) / math.erfc(second / 2)
+    limit, offset = 27 / (8 * math.sqrt(math.pi)), 9 * math.sqrt(3) / (12 * math.pi)
+    betas = np.array([recursion, limit + offset / 3])
+    mean, pattern = float(rational_mean(Tasep(3, 9))), r"formula # \(#%\), three terms # \(#%\)"
+    for text, formulas, truth in [
+        (text_of(explorer, "exit_script", 3, 9, "finite", 2, 1, 1), (9 + 3 * betas) / 2, mean / 2),
+        (text_of(explorer, "beta_script", 3, 9, "finite", 1), betas, (mean - 9) / 3),
+    ]:
+        expected = np.column_stack([formulas, 100 * (formulas / truth - 1)]).ravel()
+        assert numbers(pattern, text) == pytest.approx(expected, abs=0.0051)
+
+
+@pytest.mark.parametrize(
+    ("settings", "options", "reason"),
+    [
+        ({"exit_factor": 0.3}, {"exit_rate": 0.6}, "exit / hop = 0.3"),
+        ({"start": "spread"}, {"start": [1, 4, 7]}, "a spread start"),
+        ({"back_factor": 1.0}, {"back_rate": 2}, "back / hop = 1"),
+        ({"footprint": 3}, {"footprint": 3}, "footprint 3"),
+    ],
+)
+def test_each_option_reaches_the_model(panels, settle, settings, options, reason):
+    move(panel := panels[EXIT], N=3, L=9, hop_rate=2, **settings)
+    text, mean = settle(panel), float(rational_mean(Tasep(3, 9, hop_rate=2, **options)))
+    assert f"exactly {mean:.2f}" in text
+    assert_mean(panel.result.names["T"], mean)
+    assert f"do not allow for {reason}" in text and "%" not in text
+    assert "paper's formula" not in curves(panel.drawn[-1])
+
+
+def test_without_an_exact_law_it_says_so_and_simulates_more(panels, settle):
+    move(panel := panels[EXIT], back_factor=0.9)
+    text, first = settle(panel), panel.result.names["histories"]
+    assert "No exact curve" in text and f"from {25 * first:,} histories" in text
+
+
+def test_simulation_and_exact_values_agree_for_beta_and_on_the_ring(panels, settle):
+    move(panel := panels[BETA], N=8, L=20, lattice="infinite")
+    settle(panel)
+    names = panel.result.names
+    assert names["N"].tolist() == [1, 2, 3, 4, 5, 7, 8]
+    assert_within_errors(names["beta"], names["error"], names["exact"])
+    move(panel := panels[EXIT], N=3, L=12, lattice="ring", back_factor=0.5, footprint=2)
+    exact, mean = numbers(r"exactly #\.\n16 histories give the current #", settle(panel))
+    # Without the covered sites, 3 particles and 6 holes share a ring of 9, but go round 12 sites.
+    assert exact == pytest.approx(0.5 * 3 * (6 / 8) / 12, abs=6e-5)
+    assert_within_errors(mean, panel.result.names["current"].stderr, exact, histories=16)
+
+
+def corners(tab):
+    if tab == OPEN:
+        for alpha, beta, L in itertools.product([0.02, 1], [0.02, 1], [1, 500]):
+            yield {"alpha": alpha, "beta": beta, "L": L}
+    elif tab == BETA:
+        for N, L, lattice in [(2, 2, "infinite"), (2, 1000, "finite"), (50, 1000, "finite")]:
+            yield {"N": N, "L": L, "lattice": lattice}
+    else:
+        extremes = [
+            {"hop_rate": 0.1, "exit_factor": 0.1, "back_factor": 1, "log": True},
+            {"hop_rate": 4, "exit_factor": 2, "footprint": 10, "start": "spread"},
+        ]
+        sizes, lattices = [(50, 2), (1, 1000), (50, 1000)], ["finite", "infinite", "ring"]
+        for (N, L), lattice, rest in itertools.product(sizes, lattices, extremes):
+            yield {"N": N, "L": L, "lattice": lattice, **rest}
+
+
+@pytest.mark.parametrize("tab", [EXIT, BETA, OPEN])
+def test_the_corners_of_the_controls_give_a_picture(explorer, no_worker, tab):
+    for corner in corners(tab):
+        move(panel := explorer["new_panels"]()[tab], **corner)
+        text = words(panel.numbers)
+        assert bytes(panel.picture.value).startswith(b"\x89PNG"), (corner, panel.status.value)
+        assert not re.search(r"\b(nan|inf)\b", text)
+        assert f"L = {corner['L']}" in text
+        assert tab == OPEN or re.search(rf"N = {panel.controls['N'].value}\b", text)
+
+
+@pytest.mark.parametrize(
+    ("settings", "N"),
+    [
+        ({"L": 5}, 5),
+        ({"L": 5, "lattice": "ring"}, 4),
+        ({"L": 10, "footprint": 3}, 4),
+        ({"L": 10, "footprint": 3, "lattice": "ring"}, 3),
+        ({"L": 2, "lattice": "ring"}, 1),
+    ],
+)
+def test_the_slider_shows_the_N_that_is_used(panels, no_worker, settings, N):
+    move(panel := panels[EXIT], N=30, **settings)
+    slider = panel.controls["N"]
+    assert slider.value == panel.result.names["model"].N == N
+    assert (slider.max == N or slider.disabled) and f"N stops at {N}" in panel.status.value
+    panel.controls["L"].value = 1000
+    assert slider.max == 50 and not slider.disabled
+
+
+def test_a_control_that_does_nothing_is_disabled_and_shows_what_is_used(panels, no_worker):
+    move(panel := panels[EXIT], exit_factor=0.5, back_factor=0.5, start="spread", log=True)
+    assert disabled(panel) == set()
+    panel.controls["lattice"].value = "infinite"
+    assert disabled(panel) == {"exit_factor", "back_factor"}
+    assert (panel.controls["exit_factor"].value, panel.controls["back_factor"].value) == (1, 0)
+    panel.controls["lattice"].value = "ring"
+    assert disabled(panel) == {"exit_factor", "log", "pin"}
+    move(panel, lattice="finite", N=1)
+    assert disabled(panel) == {"start"} and panel.controls["start"].value == "packed"
+
+
+def test_backward_hops_are_bounded_by_their_work(explorer, panels, no_worker):
+    move(panel := panels[EXIT], back_factor=1)
+    assert panel.result.names["model"].back_rate == 1 and "stops" not in panel.status.value
+    move(panel, N=50, L=1000)
+    assert panel.controls["back_factor"].value == panel.result.names["model"].back_rate == 0.5
+    assert "back / hop stops at 0.5" in panel.status.value and "8 histories" in panel.numbers.value
+    assert 8 * len(panel.result.names["history"].times) < 1.1 * explorer["EVENTS"]
+    lone = Tasep(1, 10, exit_rate=0.2, back_rate=0.8)
+    events = [len(simulate(lone, rng=seed).times) for seed in range(500)]
+    assert_mean(events, explorer["events_with_back_hops"](1, 10, 0.2, 0.8))
+
+
+def test_a_pinned_curve_stays_until_it_is_let_go(panels, settle):
+    move(panel := panels[EXIT], N=1, L=9)
+    settle(panel)
+    first = curves(panel.drawn[-1])["exact"]
+    panel.pin.value = True
+    for N in [2, 3]:
+        panel.controls["N"].value = N
+        assert "Pinned: N = 1, L = 9, finite: the mean exit time is exactly 9.00" in settle(panel)
+        now = curves(panel.drawn[-1])
+        assert np.array_equal(now["pinned"], first) and not np.array_equal(now["exact"], first)
+    panel.pin.value = False
+    assert "Pinned" not in settle(panel) and "pinned" not in curves(panel.drawn[-1])
+
+
+def test_the_density_turns_logarithmic_without_a_new_computation(explorer, panels, settle):
+    move(panel := panels[EXIT], N=2, L=9)
+    settle(panel)
+    assert panel.drawn[-1].axes[1].get_yscale() == "linear"
+    panel.controls["log"].value = True
+    ax, density = panel.drawn[-1].axes[1], curves(panel.drawn[-1])["exact"][:, 1]
+    low, high = ax.get_ylim()
+    assert ax.get_yscale() == "log" and 0 < low < density.min() < density.max() < high
+    assert explorer["worker"].job is None
+
+
+def contents(figure):
+    """Everything that is plotted, and how the axes show it."""
+    found = [[text.get_text() for text in figure.legends[0].get_texts()]]
+    for ax in figure.axes:
+        found += [ax.get_xlabel(), ax.get_ylabel(), ax.get_yscale(), ax.get_xlim(), ax.get_ylim()]
+        found += [line.get_xydata() for line in ax.lines]
+        found += [np.asarray(image.get_array()) for image in ax.images]
+        found += [path.vertices for lines in ax.collections for path in lines.get_paths()]
+    return found
+
+
+@pytest.mark.parametrize(
+    ("tab", "pinned", "settings"),
+    [
+        (EXIT, None, {"N": 4, "L": 20, "hop_rate": 0.3, "seed": 7}),
+        (EXIT, {"N": 2, "L": 9}, {"N": 3, "lattice": "infinite", "start": "spread", "log": True}),
+        (EXIT, {"footprint": 2}, {"N": 2, "L": 9, "exit_factor": 0.3, "back_factor": 0.2}),
+        (EXIT, None, {"L": 20, "lattice": "ring", "back_factor": 0.3, "footprint": 2}),
+        (BETA, {"N": 3, "L": 10}, {"L": 30, "lattice": "infinite", "seed": 2}),
+        (OPEN, {"L": 30}, {"alpha": 0.7, "beta": 0.2, "seed": 3}),
+    ],
+)
+def test_the_python_shown_makes_the_same_view(explorer, panels, settle, tab, pinned, settings):
+    panel = panels[tab]
+    if pinned:
+        move(panel, **pinned)
+        settle(panel)
+        panel.pin.value = True
+    move(panel, **settings)
+    text, printed = settle(panel), []
+    names = {"print": lambda _, *values: printed.extend(values)}
+    code = words(panel.python)
+    assert code.endswith("plt.show()")
+    exec(code.removesuffix("plt.show()"), names)
+    plt.close(names["figure"])
+    np.testing.assert_equal(contents(names["figure"]), contents(panel.drawn[-1]))
+    # Settings come before a line's colon, and results after it.
+    results = re.findall(r"-?\d+\.(?:\d\d+)", re.sub(r"(?m)^.*: ", "", text))
+    assert len(results) >= 3
+    for result in results:
+        digits = len(result.partition(".")[2])
+        assert float(result) in [round(float(value), digits) for value in printed]
+    # Run in a cell of the notebook, it must leave the explorer working.
+    clashes = {name for name in names if explorer.get(name, names[name]) is not names[name]}
+    assert clashes == {"print"} & set(explorer)
+
+
+def test_the_simulation_comes_first_and_a_stale_result_never(explorer, panels, settle):
+    worker, panel = explorer["worker"], panels[EXIT]
+    with worker.lock:  # The answer for N = 2 arrives during the redraw for N = 1.
+        move(panel, N=2, L=9)
+        assert "Computing" in panel.status.value and "exactly" not in panel.numbers.value
+        assert worker.answered.wait(PATIENCE)
+        stale = worker.job
+        move(panel, N=1)
+    stale.join(PATIENCE)
+    assert "exactly 9.00" in settle(panel)
+    assert ["exact" in curves(figure) for figure in panel.drawn] == [False, False, True]
+
+
+def with_slow(explorer, panel, code):
+    def make_script(**settings):
+        script = explorer["exit_script"](**settings)
+        script.slow = code
+        return script
+
+    panel.make_script = make_script
+
+
+def test_a_control_or_a_tab_does_not_wait_for_an_endless_computation(explorer, panels, settle):
+    tabs, panel = explorer["tabs_of"](panels), panels[EXIT]
+    assert [tabs.get_title(k) for k in range(3)] == [EXIT, BETA, OPEN]
+    with_slow(explorer, panel, FOR_EVER)
+    panel.redraw()
+    first = explorer["worker"].process
+    panel.controls["N"].value = 2
+    second = explorer["worker"].process
+    assert "N = 2" in panel.numbers.value and first.poll() is not None and second.poll() is None
+    tabs.selected_index = 2
+    assert "α = 0.30" in settle(panels[OPEN]) and second.poll() is not None
+    panel.make_script = explorer["exit_script"]
+    tabs.selected_index = 0
+    assert "exactly" in settle(panel)
+
+
+@pytest.mark.parametrize(
+    ("code", "message"), [("1 / 0", "ZeroDivisionError"), ("import os; os._exit(3)", "with code 3")]
+)
+def test_an_error_in_the_slow_part_is_shown(explorer, panels, code, message):
+    with_slow(explorer, panel := panels[EXIT], code)
+    panel.redraw()
+    explorer["worker"].job.join(PATIENCE)
+    assert message in panel.status.value and "10,000 histories" in panel.numbers.value
+
+
+def test_an_error_in_a_redraw_is_shown_in_place_of_the_old_view(explorer, panels, monkeypatch):
+    panel, said = panels[OPEN], []
+    panel.status.observe(lambda change: said.append(change["new"]), "value")
+    panel.redraw()
+    assert "compiles" in said[0] and "Ready" in said[1]
+    with monkeypatch.context() as patch:
+        patch.setitem(explorer, "PHASE_QUICK", "Tasep(3, 2)")
+        panel.controls["alpha"].value = 0.2
+    assert "ValueError: N = 3 particles do not fit" in panel.status.value
+    assert panel.picture.layout.visibility == "hidden" and not panel.numbers.value
+    panel.controls["alpha"].value = 0.1
+    assert panel.picture.layout.visibility == "visible" and "0.0900." in panel.numbers.value
+
+
+def test_a_busy_worker_dies_with_a_killed_kernel(tmp_path):
+    started = tmp_path / "started"
+    job = f"open({str(started)!r}, 'w').close()\n{FOR_EVER}"
+    cell = SOURCE[SOURCE.index("WORKER =") : SOURCE.index("worker = Worker()")]
+    code = (
+        f"import pickle, subprocess, sys, threading\n{cell}\n"
+        f"Worker().ask({job!r}, {{}}, (), print); input()"
+    )
+    deadline = time.monotonic() + PATIENCE
+    with subprocess.Popen([sys.executable, "-c", code], stdin=subprocess.PIPE) as kernel:
+        while not started.exists():
+            assert kernel.poll() is None and time.monotonic() < deadline
+            time.sleep(0.02)
+        (worker,) = psutil.Process(kernel.pid).children()
+        kernel.kill()
+    try:
+        while worker.status() != psutil.STATUS_ZOMBIE:
+            assert time.monotonic() < deadline, worker.kill() or "the worker lived on"
+            time.sleep(0.02)
+    except psutil.NoSuchProcess:
+        pass
+
+
+def test_a_long_history_has_one_path_for_each_particle():
+    history = simulate(Tasep(3, 1000), rng=1)
+    lines = plot_space_time(history, ax=Figure().subplots()).collections
+    assert len(lines) == 3
+    for particle, line in enumerate(lines):
+        (path,) = line.get_paths()
+        pieces = path.vertices.reshape(-1, 3, 2)
+        stays = pieces[pieces[:, 0, 0] == pieces[:, 1, 0]]
+        middles = stays[:, :2, 1].mean(axis=1)
+        assert np.isnan(pieces[:, 2]).all() and len(stays) == 999 + particle
+        assert (history.positions(middles)[:, particle] == stays[:, 0, 0]).all()
