@@ -10,9 +10,9 @@
 # yourself. On the way you learn how to test a program whose answer is random.
 #
 # **How to work.** Run the cells in order, with Shift+Enter. Each exercise has a cell for your
-# answer, and then a cell that checks it. A question in words gets a cell of text: no program can
-# check that, so compare it with the solution, if your copy has one. A solution is text too. Click
-# to unfold it; it never changes your answer.
+# answer, and then a cell that checks it. If a cell never ends, stop it with *Kernel → Interrupt*. A
+# question in words gets a cell of text: no program can check that, so compare it with the solution,
+# if your copy has one. A solution is text too. Click to unfold it; it never changes your answer.
 
 # %%
 import time
@@ -30,7 +30,7 @@ use_style()
 # %% [markdown]
 # ## An experiment
 #
-# Put $N = 6$ particles on the first of $L = 20$ sites, and let them go. `Tasep(N, L)` describes
+# Put $N = 6$ particles on the first six of $L = 20$ sites, and let them go. `Tasep(N, L)` describes
 # that, and `simulate` makes one *history*: a record of who hopped when. Watch before you read on.
 # What rules do the particles seem to follow?
 
@@ -40,8 +40,8 @@ animate(history, frames=60)
 
 # %% [markdown]
 # The same history fits in one *space-time picture*, with time running upwards. Each line is one
-# particle: it goes up while the particle waits, and steps to the right when it hops. The lines
-# never cross.
+# particle: it goes up while the particle waits, and steps to the right when it hops. A dot marks
+# each arrival, and the shading is the occupied sites. The lines never cross.
 
 # %%
 plot_space_time(history)
@@ -57,15 +57,17 @@ plot_histogram(T).set(xlabel="exit time $T$", title=f"mean {T.mean():.1f}")
 plt.show()
 
 # %% [markdown]
-# This is a histogram of ten thousand histories, scaled so that its area is 1. Five more particles
-# have nearly doubled the time, although the last one has no farther to go than a lone one. It has
-# spent the difference waiting behind the others.
+# This is a histogram of ten thousand histories, scaled so that its area is 1. Each dot is one bin,
+# and its bar shows how far chance may have moved it. Five more particles have nearly doubled the
+# time, although the last one has no farther to go than a lone one. It has spent the difference
+# waiting behind the others.
 #
 # ## The rules
 #
 # 1. A site holds at most one particle. This is the *exclusion*.
-# 2. A particle whose next site is free hops there at *rate* 1: in any short time $dt$, it does so
-#    with probability $dt$, whatever happened before and whatever the others do.
+# 2. A particle is *free* if its next site is empty. It then hops there at *rate* 1: in any short
+#    time $dt$, it does so with probability $dt$, whatever happened before and whatever the others
+#    do.
 # 3. From site $L$, a particle hops off the lattice at the same rate, and is gone.
 #
 # ## One particle's wait
@@ -156,7 +158,8 @@ check_exercise("who_can_hop", mobile)
 # A program that returns a random number cannot be compared with one right value. But the mean of
 # many runs can. If one run has the *standard deviation* $\sigma$, the square root of its variance,
 # then the mean of $R$ independent runs has the standard deviation $\sigma/\sqrt R$. This is its
-# *standard error*. A right program misses by more than four of them only once in 16,000 tries.
+# *standard error*. Such a mean is nearly Gaussian, so a right program misses by more than four of
+# them only once in 16,000 tries.
 #
 # `exit_time_law` gives the exact *law* of $T$, that is, its probability distribution. Here we test
 # the library's simulation against it.
@@ -199,7 +202,7 @@ check_exercise("gillespie", my_exit_time)
 # def my_exit_time(N, L):
 #     sites, t = list(range(1, N + 1)), 0.0
 #     while sites:
-#         free = mobile(sites)
+#         free = list(mobile(sites))
 #         t += rng.exponential(1 / len(free))
 #         sites[free[rng.integers(len(free))]] += 1
 #         if sites[-1] > L:
@@ -262,7 +265,7 @@ check_exercise("fixed_waits", lazy_exit_time)
 # def lazy_exit_time(N, L):
 #     sites, t = list(range(1, N + 1)), 0.0
 #     while sites:
-#         free = mobile(sites)
+#         free = list(mobile(sites))
 #         t += 1 / len(free)
 #         sites[free[rng.integers(len(free))]] += 1
 #         if sites[-1] > L:
@@ -301,7 +304,7 @@ check_exercise("fixed_waits", lazy_exit_time)
 # steps until the lattice is empty, in one history. `rng.random() < p` is true with probability $p$.
 #
 # What happens at $p = 1$? How long must a step last, to recover our $T$ as $p \to 0$? With steps of
-# that length, which of the two clocks delays the last particle more, and why?
+# that length, is the last particle delayed more than in continuous time, or less, and why?
 
 
 # %% tags=["answer"]
@@ -352,7 +355,7 @@ check_exercise("parallel_update", parallel_steps)
 # p → 0:   15.9
 # ```
 #
-# **Continuous time delays it more.** With either clock a free particle waits for 1 on average, but
+# **It is delayed less with steps.** Either way a free particle waits for 1 on average, but
 # with steps the variance of that wait is only $1 - p$. A particle is blocked when it has been quick
 # or the one ahead has been slow, and time lost like that is never given back. It is the
 # irregularity of the hops that makes jams.

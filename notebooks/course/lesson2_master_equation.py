@@ -28,7 +28,7 @@ use_style()
 # %% [markdown]
 # ## An experiment
 #
-# Two particles start on the first of three sites. Their mean exit time, here with its standard
+# Two particles start on the first two of three sites. Their mean exit time, here with its standard
 # error, looks like a simple number. Which one? By the end of exercise 1 you will know why.
 
 # %%
@@ -39,7 +39,8 @@ print(f"{T.mean():.3f} ± {T.std() / len(T) ** 0.5:.3f}")
 # %% [markdown]
 # ## Probability flows
 #
-# Start from `[1, 2]`, and list all that can happen. Every hop has the rate 1.
+# Start from `[1, 2]`, and list all that can happen. Every hop has the rate 1, and the *leader* is
+# the particle in front.
 #
 # | From | Who can hop | To |
 # |---|---|---|
@@ -50,8 +51,9 @@ print(f"{T.mean():.3f} ± {T.std() / len(T) ** 0.5:.3f}")
 # | `[2]` | the same | `[3]` |
 # | `[3]` | the same | `[]` |
 #
-# Let $P_c(t)$ be the probability of configuration $c$ at time $t$. To be in `[1, 3]` at $t + dt$,
-# either we were there and neither particle hopped, or we were in `[1, 2]` and the leader did:
+# Let $P_c(t)$ be the probability of configuration $c$ at time $t$. We write $P_{13}$ for that of
+# `[1, 3]`, and so on. To be in `[1, 3]` at $t + dt$, either we were there and neither particle
+# hopped, or we were in `[1, 2]` and the leader did:
 #
 # $$P_{13}(t + dt) = P_{13}(t)\,(1 - 2\,dt) + P_{12}(t)\,dt.$$
 #
@@ -343,8 +345,8 @@ for N, L in [(2, 3), (3, 20), (10, 100), (50, 1000)]:
 # ## Exercise 4: road works (open-ended)
 #
 # `Tasep(3, 8, hop_rate=rates)` puts three particles on eight sites, and `rates` lists the rate of
-# leaving each site. One site must be slowed to the rate 0.2, while the others keep 1. List the mean
-# exit time for each of the eight choices, from site 1 to site 8.
+# leaving each site. One site must be slowed to the rate 0.2, while the others keep 1. With your
+# `my_mean`, list the exact mean exit time for each of the eight choices, from site 1 to site 8.
 #
 # Where does the slow site do the least harm, and why? Would its place matter for a lone particle?
 # And if you may place one *fast* site instead, of rate 5, where does it help most?

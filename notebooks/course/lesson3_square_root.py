@@ -45,7 +45,7 @@ plt.show()
 # %% [markdown]
 # The lines are straight and parallel, with slopes near $1/2$. So the mean exit time is
 #
-# $$T \simeq L + \beta_N\sqrt L, \tag{1}$$
+# $$\langle T\rangle \simeq L + \beta_N\sqrt L, \tag{1}$$
 #
 # with a coefficient $\beta_N$ that grows with $N$. We want to know why, and what $\beta_N$ is.
 #
@@ -91,10 +91,11 @@ plt.show()
 # Here is a trick that makes (3) a case of (2). Invent a value $P_0$, and keep it equal to $P_1$.
 # Then (2) at $d = 1$ reads $P_2 + P_1 - 2P_1$, which is (3).
 #
-# So let a *free* walk obey (2) on all the integers, and add its mirror image, placed so that the
-# sum is the same at 0 and at 1. That sum solves our problem. **The mirror stands at $d = 1/2$**,
-# halfway between the two. In other words, the gap is a free walk folded there: 0 lands on 1, $-1$
-# on 2, and so on. A mirror at $d = 0$ would allow a gap of 0, with two particles on one site.
+# So take a *free* walk, one without any obstacle, which obeys (2) on all the integers, and add its
+# mirror image, placed so that the sum is the same at 0 and at 1. That sum solves our problem. **The
+# mirror stands at $d = 1/2$**, halfway between the two. In other words, the gap is a free walk
+# folded there: 0 lands on 1, $-1$ on 2, and so on. A mirror at $d = 0$ would allow a gap of 0, with
+# two particles on one site.
 #
 # ## Exercise 1: the walk alone
 #
@@ -189,9 +190,9 @@ for t in [1, 10, 100, 1000]:
 # ## More particles: a moving wall
 #
 # Number the particles from the front, and let $y$ be the distance of one of them behind the leader.
-# (The paper uses $x = -y$.) While the particle is free, $y$ goes up and down at rate 1 each, just
-# as the gap did. So (4) holds for it too. But particle 3 bounces off particle 2, which is itself
-# wandering, and that is a hard problem.
+# (The paper uses $x = -y$.) While the particle is not blocked, $y$ goes up and down at rate 1 each,
+# just as the gap did. So (4) holds for it too. But particle 3 bounces off particle 2, which is
+# itself wandering, and that is a hard problem.
 #
 # The paper makes it an easy one, by its one approximation: **replace particle $n$ by a wall at its
 # mean position** $w(t)$. Particle $n + 1$ then diffuses in $y > w(t)$, and the wall pushes it
@@ -331,9 +332,9 @@ check_exercise("many_particles", c, a)
 # ```
 #
 # **The breakdown** is the computer's. The recursion divides $e^{-\beta^2/4} \approx e^{-N}$ by an
-# erfc that is smaller still. A floating-point number cannot be much below $e^{-745}$, so past
-# $N \approx 700$ both become 0. SciPy's `erfcx(z)`, which is $e^{z^2}\operatorname{erfc}(z)$, gives
-# their ratio directly:
+# erfc that is smaller still. Floating-point numbers give out near $e^{-700}$, so a little past
+# $N = 700$ the erfc becomes 0, and we divide by it. SciPy's `erfcx(z)`, which is
+# $e^{z^2}\operatorname{erfc}(z)$, gives their ratio directly:
 #
 # ```python
 # beta = 0.0
@@ -352,8 +353,8 @@ check_exercise("many_particles", c, a)
 # ## Exercise 4: is exclusion to blame? (open-ended)
 #
 # Let the particles pass through each other, all starting from site 1. Each then needs the sum of
-# $L$ exponential waits, which `rng.gamma(L)` draws in one go. Return $(T - L)/\sqrt L$ for one
-# history of $N$ particles.
+# $L$ exponential waits, which `rng.gamma(L)` draws in one go; `size=N` makes it draw $N$. Return
+# $(T - L)/\sqrt L$ for one history of $N$ particles.
 #
 # Is there still a delay of order $\sqrt L$, and why? How does it compare with TASEP's for $N = 2$,
 # and how does it grow with $N$?
@@ -397,12 +398,13 @@ check_exercise("no_exclusion", free_delay)
 # and the slowest of several is late by some multiple of that.
 #
 # **For $N = 2$** the multiple is $1/\sqrt\pi \approx 0.56$, half of TASEP's. The gap is the same
-# folded walk. But free particles share it, one ahead of the mean position and one behind, whereas
-# TASEP's leader keeps its pace and the follower bears it all.
+# folded walk. But without exclusion the two share it, one ahead of the mean position and one
+# behind, whereas TASEP's leader keeps its pace and the follower bears it all.
 #
 # **With $N$** it grows very slowly. A Gaussian exceeds $z$ standard deviations with a probability
 # of roughly $e^{-z^2/2}$. That is $1/N$ at $z = \sqrt{2\ln N}$, which is how the largest of $N$
-# grows. What exclusion does is to hand each delay on to the next particle, so that they pile up to
+# grows. That takes a huge $N$ to become accurate, and the values above are still some 0.5 below it.
+# What exclusion does is to hand each delay on to the next particle, so that they pile up to
 # $2\sqrt N$.
 #
 # </details>

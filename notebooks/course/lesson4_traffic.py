@@ -44,9 +44,9 @@ for N, ax in zip([30, 120], axes, strict=True):
 plt.show()
 
 # %% [markdown]
-# In light traffic the streaks lean to the right, with the particles. In heavy traffic they lean to
-# the left: there we see the *holes*, or empty sites, and a hole moves back whenever a particle
-# moves forward.
+# In light traffic the thin lines are single particles, and the broad bands are bunches of them.
+# Both lean to the right. In heavy traffic everything leans to the left. There the white lines are
+# *holes*, or empty sites, and a hole moves back whenever a particle moves forward.
 #
 # After a while a ring forgets its start, and the probabilities of its configurations stop changing.
 # This is its *stationary state*. `sample_stationary` waits for it, and then measures the current.
@@ -167,9 +167,10 @@ plt.show()
 #
 # $$c = 1 - 2\rho. \tag{4}$$
 #
-# This is the speed of patterns, and above $\rho = 1/2$ it is negative, as we saw on the ring. It is
-# not the speed of the particles. A current is a density times a speed, so they move at
-# $J/\rho = 1 - \rho$, always forwards.
+# This is the speed of patterns, and above $\rho = 1/2$ it is negative. It is not the speed of the
+# particles. A current is a density times a speed, so they move at $J/\rho = 1 - \rho$, always
+# forwards. Look again at the ring with $\rho = 0.2$. Its thin lines are particles, at the speed
+# 0.8. Its broad bands are bunches, at 0.6: particles join them from behind and leave them in front.
 #
 # A step holds all the densities from 0 to 1 at $x = 0$. They set off together, each at its own
 # speed, and spread into a *rarefaction fan*.
@@ -233,8 +234,7 @@ plt.show()
 
 # %% [markdown]
 # The border between the pale region and the dark one is the shock. It moves backwards at a steady
-# speed, as cars join the jam from behind. The streaks on both sides are the patterns of (4), and
-# they run into it.
+# speed, as cars join the jam from behind. On both sides, particles or holes run into it.
 #
 # ## Exercise 3: the speed of a shock
 #

@@ -3,8 +3,8 @@
 #
 # Open both ends of the road. Particles enter site 1 at rate $\alpha$ if it is empty, and leave site
 # $L$ at rate $\beta$. (This $\beta$ is a rate, and has nothing to do with the $\beta_N$ of lesson
-# 3.) In equilibrium, the ends of a long system hardly affect its middle. With a current flowing,
-# they decide everything.
+# 3.) In a gas at rest, the walls hardly affect the middle of a large box. Here a current flows, and
+# the ends decide everything.
 #
 # **Plan.** An experiment shows a sudden jump in the density. We write down equations for the
 # densities, which tell us what the two ends do. The fans and shocks of [lesson
@@ -82,8 +82,10 @@ plt.show()
 #
 # So **the entrance acts as a stretch of road at density $\alpha$, and the exit as one at density
 # $1 - \beta$.** It makes no difference to site 1 whether particles arrive at rate $\alpha$, or at
-# rate 1 from a site that is occupied for a share $\alpha$ of the time. Likewise, a slow exit is
-# like a next site that is free for only a share $\beta$ of the time.
+# rate 1 from a site that is occupied, independently of site 1, for a share $\alpha$ of the time.
+# Likewise, a slow exit is like a next site that is free for only a share $\beta$ of the time. A
+# rate above 1 has no such picture, but we shall see that the middle of the road stops noticing a
+# rate as soon as it passes $1/2$.
 #
 # With (4), equations (1) and (3) take a few lines. We let them run until nothing changes.
 
@@ -144,8 +146,9 @@ plt.show()
 
 # %% [markdown]
 # On the left is the *phase diagram*, with one point in each phase. On the right are their density
-# profiles, in the same colours. Each is nearly level in the middle, the *bulk*, and bends where it
-# meets an end that did not get its way. Mean field finds the bulk, but makes the bends too sharp.
+# profiles, in the same colours. Two are level in the middle, the *bulk*, and bend where they meet
+# the end that did not get its way. That of maximal current bends at both ends, and levels out only
+# on a much longer road. Mean field finds the bulk, but makes the bends too sharp.
 #
 # ## Exercise 1: the bulk
 #
@@ -386,15 +389,15 @@ check_exercise("evacuation", evacuation_time)
 # %% [markdown]
 # ## A slow site
 #
-# Open both ends wide, and slow a single site in the middle to a rate $r$. Think of road works, or
-# of a spot on a strand of RNA that ribosomes are slow to read.
+# Give both ends the rate 1, and slow a single site in the middle to a rate $r$. Think of road
+# works, or of a spot on a strand of RNA that ribosomes are slow to read.
 
 
 # %%
 def road_works(r, L=100):
     rates = np.ones(L)
     rates[L // 2 - 1] = r
-    return Tasep(0, L, entry_rate=1, hop_rate=rates)
+    return Tasep(0, L, entry_rate=1, exit_rate=1, hop_rate=rates)
 
 
 figure, ax = plt.subplots()
@@ -468,9 +471,11 @@ check_exercise("bottleneck", bottleneck_current)
 # waits on the slow site, nothing reaches the next one, which has time to empty. The pair "occupied,
 # then empty" is therefore more common than chance.
 #
-# **At $r = 0.9$ this simulation cannot tell.** The current is close to that at $r = 1$, and both
-# are *above* the $1/4$ of a very long road. The estimate's loss, 0.0007, is five times smaller than
-# that effect of the finite length. It would take far longer roads, and far longer runs.
+# **At $r = 0.9$ this simulation cannot tell.** On our 100 sites the current does drop, by about
+# 0.0007, and longer runs confirm that. But it is still *above* the $1/4$ of a very long road
+# without road works. The finite length adds five times as much as the slow site takes away. To see
+# whether a loss remains when the length no longer matters takes far longer roads, and far longer
+# runs.
 #
 # </details>
 

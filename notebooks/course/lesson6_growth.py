@@ -211,13 +211,14 @@ check_exercise("wishart", largest_eigenvalue)
 # ## The Tracy–Widom law
 #
 # The largest eigenvalue of a large random matrix has a limit law of its own, found by Tracy and
-# Widom. For our square table, Johansson showed that
+# Widom. For our square table, Johansson showed that as $n$ grows,
 #
 # $$T \approx 4n + (16\,n)^{1/3}\,s, \tag{3}$$
 #
-# where the random number $s$ follows that law, whatever $n$ is. The first term is the fluid's exit
-# time of lesson 4. The second has the power $1/3$, which our experiment was approaching. We solve
-# (3) for $s$, and draw its histogram on a logarithmic scale, to see the tails.
+# where the random number $s$ follows that law, which no longer depends on $n$. The first term is
+# the fluid's exit time of lesson 4. The second has the power $1/3$, which is close to what we
+# measured; small tables give a little more. We solve (3) for $s$, and draw its histogram on a
+# logarithmic scale, to see the tails.
 
 # %%
 s = (samples[256] - 4 * 256) / (16 * 256) ** (1 / 3)

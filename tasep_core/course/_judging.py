@@ -1,8 +1,5 @@
 """How an answer is compared with the truth. Each `expect_` returns, or raises Wrong or Blank."""
 
-import copy
-import reprlib
-import traceback
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -11,47 +8,15 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from tasep_core._checks import Floats
-from tasep_core._verdicts import Blank, Wrong, agrees, read_numbers
+from tasep_core._verdicts import Wrong, agrees, read_numbers
+from tasep_core.course._calling import BRIEF, Function, ask, call_text, draw
 
 Judge = Callable[..., None]
-Function = Callable[..., Any]
 
 REFERENCE_SIZE = 100_000
 # Five standard errors for each of three tests. As variances are skewed, that keeps a right
 # answer's chance of a ✗ below 1 in 10,000.
 _ERRORS = 5
-_BRIEF = reprlib.Repr()
-_BRIEF.maxother, _BRIEF.maxlist = 90, 10
-
-
-def require_filled(**answers: Any) -> None:
-    blanks = [name for name, answer in answers.items() if answer is None or answer is ...]
-    if blanks:
-        raise Blank("" if len(blanks) == len(answers) else f"{blanks[0]} is still blank.")
-
-
-def call_text(function: Function, arguments: tuple[Any, ...]) -> str:
-    shown = (a.round(3).tolist() if isinstance(a, np.ndarray) else a for a in arguments)
-    name = getattr(function, "__name__", "answer").replace("<lambda>", "answer")
-    return f"{name}({', '.join(map(_BRIEF.repr, shown))})"
-
-
-def ask(function: Any, *arguments: Any) -> Any:
-    """What the student's function returns. It gets copies, which it may change."""
-    require_filled(function=function)
-    if not callable(function):
-        raise Wrong(f"The answer must be a function, but is {reprlib.repr(function)}.")
-    own = [copy.copy(a) if isinstance(a, list | np.ndarray) else a for a in arguments]
-    try:
-        result = function(*own)
-    except Exception as error:
-        frames = traceback.extract_tb(error.__traceback__)[1:]
-        where = f", at `{frames[0].line}`" if frames and frames[0].line else ""
-        why = " Is an earlier exercise still unanswered?" if "NoneType" in str(error) else ""
-        call = call_text(function, arguments)
-        raise Wrong(f"{call} raised {type(error).__name__}: {error}{where}.{why}") from None
-    require_filled(result=result)
-    return result
 
 
 def expect_numbers(
@@ -72,7 +37,7 @@ def expect_numbers(
     values, wanted = read_numbers(answer, name).squeeze(), np.asarray(truth, dtype=float)
     if matches(wanted):
         return
-    said = f"{name} is {_BRIEF.repr([float(f'{v:.7g}') for v in values.flat])}"
+    said = f"{name} is {BRIEF.repr([float(f'{v:.7g}') for v in values.flat])}"
     said = said if values.ndim else f"{name} is {values:.7g}"
     for hint, mistake in (mistakes or {}).items():
         if matches(mistake):
@@ -108,18 +73,6 @@ def expect_function(
     if said := fault(truth):
         hints = (hint for hint, mistake in (mistakes or {}).items() if not fault(mistake))
         raise Wrong(f"{said} {next(hints, '')}")
-
-
-def draw(function: Any, arguments: tuple[Any, ...], count: int) -> Floats:
-    """`count` results of a random function, each one finite number."""
-    call = call_text(function, arguments)
-    first = read_numbers(ask(function, *arguments), call)
-    if first.size != 1:
-        raise Wrong(f"{call} must return one number, but returns {first.size}.")
-    values = read_numbers([ask(function, *arguments) for _ in range(count)], call).ravel()
-    if not np.isfinite(values).all():
-        raise Wrong(f"{call} sometimes returns {values[~np.isfinite(values)][0]}.")
-    return values
 
 
 def expect_law(

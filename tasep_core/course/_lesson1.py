@@ -9,14 +9,8 @@ import numpy as np
 import tasep_core as tasep
 from tasep_core._checks import Floats, is_collection
 from tasep_core._verdicts import Wrong, read_numbers
-from tasep_core.course._judging import (
-    REFERENCE_SIZE,
-    Judge,
-    ask,
-    call_text,
-    expect_function,
-    expect_law,
-)
+from tasep_core.course._calling import ask, call_text
+from tasep_core.course._judging import REFERENCE_SIZE, Judge, expect_function, expect_law
 
 _STAYS_LATE = "When has a particle left: on reaching site L, or on hopping from it?"
 
@@ -29,7 +23,9 @@ def who_can_hop(mobile: Any) -> None:
         answer = list(answer)
         if any(isinstance(item, bool | np.bool_) for item in answer):
             raise Wrong(f"{call} holds True and False, where indices are asked for.")
-        given = sorted(read_numbers(answer, call).ravel().tolist())
+        if (indices := read_numbers(answer, call)).ndim > 1:
+            raise Wrong(f"{call} holds a list or an array, where indices are asked for.")
+        given = sorted(indices.tolist())
         free = [i for i, site in enumerate(sites) if site + 1 not in sites]
         mistakes = {
             "These are sites. Return the positions in the list.": [sites[i] for i in free],
@@ -44,33 +40,38 @@ def who_can_hop(mobile: Any) -> None:
             )
 
 
-def _clocked(N: int, L: int, wait: Callable[[Any, Any], Any]) -> Floats:
-    """Exit times if, with n particles free to hop, the next hop takes wait(rng, n)."""
+def _clocked(N: int, L: int, wait: Callable[..., Any]) -> Floats:
+    """Exit times if, with n particles of m free to hop, the next hop takes wait(rng, n, m)."""
     rng, size = np.random.default_rng(1), REFERENCE_SIZE // 4
     sites, times = np.tile(np.arange(1, N + 1), (size, 1)), np.zeros(size)
     for _ in range(N * (L + 1) - N * (N + 1) // 2):
         free = (np.diff(sites, append=L + 3) > 1) | (sites == L)
         free &= sites <= L
-        times += wait(rng, free.sum(axis=1))
+        times += wait(rng, free.sum(axis=1), (sites <= L).sum(axis=1))
         sites[np.arange(size), (rng.random(sites.shape) + free).argmax(axis=1)] += 1
     return times
 
 
-def _exit_times(N: int, L: int) -> Floats:
-    return tasep.sample_exit_times(tasep.Tasep(N, L), REFERENCE_SIZE, rng=1, progress=False)
+def _exit_times(N: int, L: int, lattice: str = "finite") -> Floats:
+    model = tasep.Tasep(N, L, lattice=lattice)
+    return tasep.sample_exit_times(model, REFERENCE_SIZE, rng=1, progress=False)
 
 
 def gillespie(exit_time: Any) -> None:
     def judge(N: int, L: int) -> None:
         mistakes = {
-            "Is your wait random?": lambda: _clocked(N, L, lambda _, n: 1 / n),
+            "Is your wait random?": lambda: _clocked(N, L, lambda rng, n, m: 1 / n),
             "rng.exponential takes the mean of the wait, not its rate.": lambda: _clocked(
-                N, L, lambda rng, n: rng.exponential(n)
+                N, L, lambda rng, n, m: rng.exponential(n)
             ),
             "The wait depends on how many particles can hop.": lambda: _clocked(
-                N, L, lambda rng, n: rng.exponential(size=n.size)
+                N, L, lambda rng, n, m: rng.exponential(size=n.size)
             ),
             _STAYS_LATE: lambda: _exit_times(N, L - 1),
+            "A particle that has left blocks nobody.": lambda: _exit_times(N, L, "infinite"),
+            "A blocked particle does not shorten the wait.": lambda: _clocked(
+                N, L, lambda rng, n, m: rng.exponential(1 / m)
+            ),
         }
         expect_law(exit_time, (N, L), _exit_times(N, L), mistakes)
 
@@ -85,9 +86,9 @@ def fixed_waits(exit_time: Any) -> None:
             "Only the wait is fixed. Who hops is still drawn at random.": lambda: (
                 [ask(exit_time, N, L)] * 2
             ),
-            _STAYS_LATE: lambda: _clocked(N, L - 1, lambda _, n: 1 / n),
+            _STAYS_LATE: lambda: _clocked(N, L - 1, lambda rng, n, m: 1 / n),
         }
-        expect_law(exit_time, (N, L), _clocked(N, L, lambda _, n: 1 / n), mistakes)
+        expect_law(exit_time, (N, L), _clocked(N, L, lambda rng, n, m: 1 / n), mistakes)
 
     for N, L in [(3, 10), (4, 5)]:
         judge(N, L)

@@ -6,7 +6,8 @@ import numpy as np
 
 import tasep_core as tasep
 from tasep_core import Tasep
-from tasep_core.course._judging import Judge, expect_function, expect_numbers, require_filled
+from tasep_core.course._calling import require_filled
+from tasep_core.course._judging import Judge, expect_function, expect_numbers
 
 
 def _mean(model: Tasep) -> float:

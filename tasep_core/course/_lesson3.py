@@ -7,13 +7,13 @@ from scipy import special
 
 import tasep_core as tasep
 from tasep_core._checks import Floats
+from tasep_core.course._calling import require_filled
 from tasep_core.course._judging import (
     REFERENCE_SIZE,
     Judge,
     expect_function,
     expect_law,
     expect_numbers,
-    require_filled,
 )
 
 
@@ -42,7 +42,7 @@ def gap(my_gap: Any) -> None:
         }
         expect_law(my_gap, (t,), _gaps(t), mistakes)
 
-    for t in [2, 15]:
+    for t in [2, 15, 0.1]:
         judge(t)
 
 
@@ -88,6 +88,9 @@ def no_exclusion(delay: Any) -> None:
         mistakes = {
             "That is one particle. There are N.": lambda: late[0],
             f"That is one particle, and there are N. {unscaled}": lambda: late[0] * np.sqrt(L),
+            "The second argument of rng.gamma is a scale. Use size=.": lambda: (
+                N * late[0] + (N - 1) * np.sqrt(L)
+            ),
             unscaled: lambda: late.max(axis=0) * np.sqrt(L),
             "The lattice is not empty when the first has left.": lambda: late.min(axis=0),
             "The lattice is not empty when the average one has left.": lambda: late.mean(axis=0),

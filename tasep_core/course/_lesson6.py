@@ -73,9 +73,10 @@ def wishart(largest: Any) -> None:
 
 def gue(largest: Any) -> None:
     def judge(N: int) -> None:
-        def real_symmetric() -> Floats:
-            A = _gaussians(N, N, real=True)
-            return np.linalg.eigvalsh(A + A.transpose(0, 2, 1))[:, -1]
+        def scaled(diagonal: float, real: bool = False) -> Floats:
+            A = _gaussians(N, N, real)
+            H = (A + A.conj().transpose(0, 2, 1)) * np.where(np.eye(N), diagonal, 1)
+            return np.linalg.eigvalsh(H)[:, -1] / np.sqrt(2)
 
         s = np.linspace(-4, 9, 261)
         chances = (np.arange(REFERENCE_SIZE) + 0.5) / REFERENCE_SIZE
@@ -84,8 +85,10 @@ def gue(largest: Any) -> None:
             f"{_SCALE} It is too large.": lambda: right * np.sqrt(2),
             f"{_SCALE} It is far too large.": lambda: right * 2,
             f"{_SCALE} It is too small.": lambda: right / np.sqrt(2),
-            _REAL: lambda: real_symmetric() / np.sqrt(2),
-            f"{_REAL} {_SCALE}": lambda: real_symmetric() / 2,
+            # Nearly the same laws, so one hint has to cover both.
+            f"{_SCALE} Do it for the diagonal too. Is the rest complex?": lambda: scaled(1, True),
+            f"{_SCALE} Do it on the diagonal, and off it.": lambda: scaled(0.5**0.5),
+            f"{_REAL} {_SCALE}": lambda: scaled(1, True) / np.sqrt(2),
             _LARGEST: lambda: -right,
         }
         expect_law(largest, (N,), right, mistakes)

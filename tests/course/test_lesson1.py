@@ -31,6 +31,7 @@ RIGHT = [
     ("who_can_hop", "mobile = lambda sites: np.flatnonzero(np.diff(sites, append=np.inf) > 1)"),
     ("gillespie", variant("gillespie", WAIT, "-np.log(rng.random()) / len(free)")),
     ("gillespie", EVERYONE_TRIES),
+    ("gillespie", variant("gillespie") + f"mobile = lambda sites: set({FREE})"),
     (
         "fixed_waits",
         variant("fixed_waits", "t += 1 / len(free)", "t = (t * len(free) + 1) / len(free)"),
@@ -48,7 +49,19 @@ WRONG = [
     ("gillespie", variant("gillespie", WAIT, "1 / len(free)"), "Is your wait random?"),
     ("gillespie", variant("gillespie", WAIT, "rng.exponential(len(free))"), "not its rate"),
     ("gillespie", variant("gillespie", WAIT, "rng.exponential()"), "how many particles"),
-    ("gillespie", variant("gillespie", WAIT, "rng.exponential(1 / len(sites))"), "too small"),
+    (
+        "gillespie",
+        variant("gillespie", WAIT, "rng.exponential(1 / len(sites))"),
+        "blocked particle",
+    ),
+    ("gillespie", variant("gillespie", "sites.pop()", "pass"), "Can its loop ever end?"),
+    ("gillespie", variant("gillespie", "return t", "t"), "end in a return"),
+    (
+        "gillespie",
+        variant("gillespie", "sites.pop()", "pass", "while sites", "while sites[0] <= L"),
+        "blocks nobody",
+    ),
+    ("who_can_hop", f"mobile = lambda sites: ({FREE},)", "holds a list"),
     ("gillespie", variant("gillespie", WAIT, "rng.uniform(0, 2 / len(free))"), "too little"),
     ("gillespie", variant("gillespie", "> L", ">= L"), "on reaching site L"),
     ("gillespie", variant("gillespie", CHOICE, "free[-1]"), "too large"),

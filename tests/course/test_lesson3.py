@@ -30,6 +30,8 @@ WRONG = [
     ("gap", variant("gap", "gap = 1", "gap = 0", "step, 1", "step, 0"), "gap of 1"),
     ("gap", "my_gap = mean_gap", "the same number"),
     ("gap", "my_gap = lambda t: 0.5 + abs(rng.normal(0, np.sqrt(2 * t)))", "In 3000 runs"),
+    ("gap", "my_gap = lambda t: np.ceil(abs(rng.normal(0, np.sqrt(2 * t))))", "In 3000 runs"),
+    ("no_exclusion", FREE + "(rng.gamma(L, N) - L) / L**0.5", "is a scale"),
     ("recursion", variant("recursion", "N - 1", "N"), "Count your steps"),
     ("recursion", variant("recursion", "2 * np.exp", "np.exp"), "its factor"),
     ("recursion", variant("recursion", "erfc(beta / 2)", "erfc(beta)"), "argument of erfc"),

@@ -26,6 +26,7 @@ WRONG = [
     ("bulk", BULK.format("0.5 if a + b > 1 else a if a < b else 1 - b"), "not right"),
     ("bulk", variant("bulk", "rho, rho * (1 - rho)", "rho * (1 - rho), rho"), "density first"),
     ("bulk", variant("bulk", "rho, rho * (1 - rho)", "rho"), "2 numbers"),
+    ("bulk", "bulk = lambda a, b: (a, a - a * a) if a < b else None", "end in a return"),
     ("coexistence", LINE + "0.2 + 0.6 * x", "figure's α"),
     ("coexistence", LINE + "x * a + (1 - x) * (1 - a)", "which end"),
     ("coexistence", LINE + "a if x < 0.5 else 1 - a", "one moment"),
