@@ -12,7 +12,8 @@
 # **How to work.** Run the cells in order, with Shift+Enter. Each exercise has a cell for your
 # answer, and then a cell that checks it. If a cell never ends, stop it with *Kernel → Interrupt*. A
 # question in words gets a cell of text: no program can check that, so compare it with the solution,
-# if your copy has one. A solution is text too. Click to unfold it; it never changes your answer.
+# if your copy has one. A solution is text too. Click to unfold it; it never changes your answer. If
+# you paste and run its code, your random numbers will differ from its own.
 
 # %%
 import time
@@ -272,6 +273,7 @@ check_exercise("fixed_waits", lazy_exit_time)
 #             sites.pop()
 #     return t
 # ```
+# <p></p>
 #
 # By (3), who hops is independent of the waits. So the shortcut visits the same configurations with
 # the same probabilities. Along any one route, $T$ is a sum of waits with means
@@ -288,6 +290,9 @@ check_exercise("fixed_waits", lazy_exit_time)
 # print(f"mean     {np.mean(lazy):4.1f}, exactly {law.mean():.1f}")
 # print(f"variance {np.var(lazy):4.1f}, exactly {law.var():.1f}")
 # ```
+# <p></p>
+#
+# This prints:
 #
 # ```text
 # mean     16.0, exactly 15.9
@@ -334,6 +339,7 @@ check_exercise("parallel_update", parallel_steps)
 #         steps += 1
 #     return steps
 # ```
+# <p></p>
 #
 # **At $p = 1$** nothing is random. The particles set off one step apart. The last one waits for
 # $N - 1$ steps and is never blocked again, so it leaves after $L + N - 1$.
@@ -347,6 +353,9 @@ check_exercise("parallel_update", parallel_steps)
 #     print(f"p = {p:3}: {T.mean():.1f} ± {T.std() / 1000**0.5:.1f}")
 # print(f"p → 0:   {exit_time_law(Tasep(3, 10)).mean():.1f}")
 # ```
+# <p></p>
+#
+# This prints:
 #
 # ```text
 # p =   1: 12.0 ± 0.0
@@ -354,6 +363,7 @@ check_exercise("parallel_update", parallel_steps)
 # p = 0.1: 15.8 ± 0.1
 # p → 0:   15.9
 # ```
+# <p></p>
 #
 # **It is delayed less with steps.** Either way a free particle waits for 1 on average, but
 # with steps the variance of that wait is only $1 - p$. A particle is blocked when it has been quick

@@ -321,6 +321,9 @@ check_exercise("moments", mean, variance)
 # variance = transform.diff(s, 2).subs(s, 0) - mean**2
 # print(mean, variance)
 # ```
+# <p></p>
+#
+# This prints:
 #
 # ```text
 # 233/32 6671/1024
@@ -379,12 +382,16 @@ check_exercise("road_works", with_road_works)
 # print("lone:", np.round(means(1, 0.2), 2))
 # print("fast:", np.round(means(3, 5), 2))
 # ```
+# <p></p>
+#
+# This prints:
 #
 # ```text
 # slow: [15.59 19.44 23.78 23.76 23.76 23.76 23.74 23.15]
 # lone: [12. 12. 12. 12. 12. 12. 12. 12.]
 # fast: [13.12 12.75 11.8  11.87 11.88 11.86 11.82 12.04]
 # ```
+# <p></p>
 #
 # **Site 1 does the least harm.** Only one particle has to leave it, and two have to leave site 2.
 # At any later site all three queue up, and the place hardly matters. Site 8 is a little better than

@@ -126,6 +126,7 @@ check_exercise("gap", my_gap)
 #         gap = max(gap + step, 1)
 #     return gap
 # ```
+# <p></p>
 #
 # To fold instead, let a free walk end at $z$. Its distance from the mirror is $|z - 1/2|$, so the
 # gap is $1/2 + |z - 1/2|$. The tempting $|z|$ puts the mirror at 0, and comes out about half a site
@@ -137,6 +138,9 @@ check_exercise("gap", my_gap)
 # print(f"folded at 1/2:        {np.mean(0.5 + abs(z - 0.5)):.1f}")
 # print(f"folded at 0:          {np.mean(abs(z)):.1f}")
 # ```
+# <p></p>
+#
+# This prints:
 #
 # ```text
 # exact mean at t = 50: 8.5
@@ -330,6 +334,7 @@ check_exercise("many_particles", c, a)
 # ```python
 # c, a = 2, 1 / 2
 # ```
+# <p></p>
 #
 # **The breakdown** is the computer's. The recursion divides $e^{-\beta^2/4} \approx e^{-N}$ by an
 # erfc that is smaller still. Floating-point numbers give out near $e^{-700}$, so a little past
@@ -342,6 +347,9 @@ check_exercise("many_particles", c, a)
 #     beta = 2 / np.sqrt(np.pi) / special.erfcx(beta / 2)
 # print(f"N = 10000: {beta:.1f}, against {c * 10_000**a:.1f}")
 # ```
+# <p></p>
+#
+# This prints:
 #
 # ```text
 # N = 10000: 199.9, against 200.0
@@ -381,18 +389,25 @@ check_exercise("no_exclusion", free_delay)
 # def free_delay(N, L):
 #     return (rng.gamma(L, size=N).max() - L) / np.sqrt(L)
 # ```
+# <p></p>
+#
+# Now try it:
 #
 # ```python
 # for N in [2, 10, 100]:
 #     free = np.mean([free_delay(N, 10**6) for _ in range(10_000)])
 #     print(f"N = {N:3}: {free:.2f} without exclusion, {beta_exact(N):5.2f} with it")
 # ```
+# <p></p>
+#
+# This prints:
 #
 # ```text
 # N =   2: 0.55 without exclusion,  1.13 with it
 # N =  10: 1.53 without exclusion,  5.09 with it
 # N = 100: 2.50 without exclusion, 19.17 with it
 # ```
+# <p></p>
 #
 # **The square root needs no exclusion.** A sum of $L$ waits has the standard deviation $\sqrt L$,
 # and the slowest of several is late by some multiple of that.

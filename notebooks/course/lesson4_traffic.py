@@ -203,6 +203,7 @@ check_exercise("fan", fan_density)
 # def fan_density(x, t):
 #     return np.clip((1 - x / t) / 2, 0, 1)
 # ```
+# <p></p>
 #
 # In the figure the two corners are rounded, over some $\sqrt t$ sites. Equation (3) does not see
 # anything so small beside $t$.
@@ -268,6 +269,7 @@ check_exercise("shock_speed", shock_speed)
 # def shock_speed(behind, ahead):
 #     return 1 - behind - ahead
 # ```
+# <p></p>
 #
 # For the figure this is $-0.2$, or 300 sites in a time 1500. **A jam stands still** if the two
 # densities add up to 1. They then carry the same current, so the jam loses cars as fast as it gains
@@ -316,6 +318,7 @@ check_exercise("fluid_exit_time", fluid_exit_time)
 # def fluid_exit_time(N, L):
 #     return (np.sqrt(N) + np.sqrt(L)) ** 2
 # ```
+# <p></p>
 #
 # **For $N \ll L$** this is $L + 2\sqrt N\sqrt L$: the $\beta_N \approx 2\sqrt N$ of lesson 3, by
 # quite another road.
@@ -326,12 +329,16 @@ check_exercise("fluid_exit_time", fluid_exit_time)
 #     excess = fluid_exit_time(n, n) - T.mean()
 #     print(f"N = L = {n:3}: too long by {excess:4.1f} ± {T.std() / 1000**0.5:.1f}")
 # ```
+# <p></p>
+#
+# This prints:
 #
 # ```text
 # N = L =   8: too long by  8.4 ± 0.1
 # N = L =  64: too long by 17.3 ± 0.3
 # N = L = 512: too long by 36.3 ± 0.6
 # ```
+# <p></p>
 #
 # **The error** doubles when the size grows eightfold. So it grows as $N^{1/3}$, and becomes ever
 # smaller beside $T$. Lesson 6 is about that power.

@@ -330,6 +330,7 @@ check_exercise("coexistence", coexistence_density)
 # def coexistence_density(alpha, x):
 #     return (1 - x) * alpha + x * (1 - alpha)
 # ```
+# <p></p>
 #
 # **The road never looks like that.** The mean is a straight line, but at any moment the road shows
 # a step. Two neighbours are nearly always on the same side of it, so they are far from independent.
@@ -368,6 +369,9 @@ check_exercise("evacuation", evacuation_time)
 # def evacuation_time(N, beta):
 #     return N / (beta * (1 - beta))
 # ```
+# <p></p>
+#
+# Now try it:
 #
 # ```python
 # for beta in [0.1, 0.3]:
@@ -375,11 +379,15 @@ check_exercise("evacuation", evacuation_time)
 #     formula = evacuation_time(1000, beta)
 #     print(f"β = {beta}: {formula:.0f}, simulated {T.mean():.0f} ± {T.std() / 10:.0f}")
 # ```
+# <p></p>
+#
+# This prints:
 #
 # ```text
 # β = 0.1: 11111, simulated 11139 ± 29
 # β = 0.3: 4762, simulated 4756 ± 10
 # ```
+# <p></p>
 #
 # **It is more than $N/\beta$** because the door works only while somebody stands at it. After each
 # exit the next person has to step up, and the last site is empty for a share $\beta$ of the time.
@@ -449,6 +457,9 @@ check_exercise("bottleneck", bottleneck_current)
 # def bottleneck_current(r):
 #     return r / (1 + r) ** 2
 # ```
+# <p></p>
+#
+# Now try it:
 #
 # ```python
 # for r in [0.1, 0.3, 0.5, 0.9, 1.0]:
@@ -457,6 +468,9 @@ check_exercise("bottleneck", bottleneck_current)
 #     print(f"r = {r}: estimate {bottleneck_current(r):.4f}", end=", ")
 #     print(f"simulated {J:.4f} ± {error:.4f}, if independent {independent:.3f}")
 # ```
+# <p></p>
+#
+# This prints:
 #
 # ```text
 # r = 0.1: estimate 0.0826, simulated 0.0862 ± 0.0004, if independent 0.082
@@ -465,6 +479,7 @@ check_exercise("bottleneck", bottleneck_current)
 # r = 0.9: estimate 0.2493, simulated 0.2530 ± 0.0002, if independent 0.242
 # r = 1.0: estimate 0.2500, simulated 0.2537 ± 0.0002, if independent 0.250
 # ```
+# <p></p>
 #
 # **The estimate is too low.** The last column takes the two sites' measured densities, and still
 # treats them as independent. It is no better, so the fault is the independence. While a particle

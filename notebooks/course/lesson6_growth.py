@@ -143,6 +143,7 @@ check_exercise("last_passage", last_passage)
 #             G[k, j] = max(G[k - 1, j], G[k, j - 1]) + w[k - 1, j - 1]
 #     return G[N, L]
 # ```
+# <p></p>
 #
 # With exponential waits, this is a second way to simulate TASEP. It needs no list of who can hop,
 # and the library uses it wherever it can.
@@ -152,6 +153,9 @@ check_exercise("last_passage", last_passage)
 # print(f"longest path {np.mean(G):.2f} ± {stats.sem(G):.2f}")
 # print(f"exact TASEP  {exit_time_law(Tasep(4, 9, lattice='infinite')).mean():.2f}")
 # ```
+# <p></p>
+#
+# This prints:
 #
 # ```text
 # longest path 17.29 ± 0.06
@@ -288,15 +292,22 @@ check_exercise("gue", largest_of_gue)
 #     A = rng.normal(size=(N, N)) + 1j * rng.normal(size=(N, N))
 #     return np.linalg.eigvalsh((A + A.conj().T) / 2)[-1]
 # ```
+# <p></p>
+#
+# Now try it:
 #
 # ```python
 # values = [largest_of_gue(3) for _ in range(20_000)]
 # print(f"{np.mean(values):.3f} ± {stats.sem(values):.3f}, exactly {beta_exact(3):.3f}")
 # ```
+# <p></p>
+#
+# This prints:
 #
 # ```text
 # 1.899 ± 0.006, exactly 1.904
 # ```
+# <p></p>
 #
 # The recursion is 1.4% too high, and it takes about this many matrices to see that.
 #
@@ -344,17 +355,24 @@ check_exercise("universality", power)
 #
 # power, skewness = measure(rng.random)
 # ```
+# <p></p>
+#
+# Now try it:
 #
 # ```python
 # print(f"uniform:    power {power:.2f}, skewness {skewness}")
 # heavy, skewness = measure(lambda size: rng.random(size) ** (-1 / 3))
 # print(f"heavy tail: power {heavy:.2f}, skewness {skewness}")
 # ```
+# <p></p>
+#
+# This prints:
 #
 # ```text
 # uniform:    power 0.31, skewness [0.01 0.02 0.08 0.1 ]
 # heavy tail: power 0.64, skewness [2.89 8.58 3.04 2.44]
 # ```
+# <p></p>
 #
 # **Uniform waits** give a power far from $1/2$ and near $1/3$, and a skewness that climbs with $n$.
 # Tables this small are still short of the limit, as the exponential ones were from the other side.
