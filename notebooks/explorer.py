@@ -168,7 +168,7 @@ def still(script, exact):
 # %% tags=["folded"]
 # What fits on the lattice, and what can be simulated without a wait.
 EVENTS = 1_200_000  # for one redraw, event by event
-HOPS = 50_000_000  # without backward hops, a much faster sampler applies
+HOPS = 30_000_000  # without backward hops, a much faster sampler applies
 FEWEST_HISTORIES = 8
 
 
@@ -249,6 +249,7 @@ ax.set_xlabel("exit time $T$")
 """
 EXIT_LOG = """
 ax.set_yscale("log")
+ax.minorticks_off()
 ax.set_ylim(bottom=0.0005 / np.ptp(ax.get_xlim()))  # Error bars can reach almost to 0.
 """
 EXIT_DRAW_FORMULAS = """
@@ -608,7 +609,7 @@ class Worker:
         self.cancel()
         if self.process is None or self.process.poll() is not None:
             self.process = subprocess.Popen(
-                [sys.executable, "-c", WORKER, *sys.path],
+                [sys.executable, "-P", "-c", WORKER, *sys.path],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
@@ -764,7 +765,7 @@ class Panel:
             self.say("Simulating… The first time on a machine, this compiles for some seconds.")
             try:
                 self.update()
-            except Exception as error:  # A widget would hide it in the log.
+            except (Exception, KeyboardInterrupt) as error:  # A widget would hide it in the log.
                 worker.cancel()
                 self.result = None
                 self.picture.layout.visibility = "hidden"
@@ -856,6 +857,7 @@ if (typeof element !== "undefined") {
         const tabs = element.closest(".jp-OutputArea")?.querySelector(".widget-tab");
         if (tabs?.querySelector("img")?.naturalHeight) {
             clearInterval(timer);
+            tabs.style.scrollMarginTop = "5px";
             tabs.scrollIntoView();
         }
     }, 100);
