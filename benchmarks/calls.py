@@ -40,7 +40,30 @@ for delay in [0.2, 0.5, 1, 2, 3]:
         print(time.perf_counter() - sent)
 """
 _LAW = "law = exit_time_law(Tasep(50, 1000)); law.mean()"
-_EXPLORER = "import runpy; e = runpy.run_path('notebooks/explorer.py', {'print': len})"
+# The notebook but for its live cell. The stills load what a first redraw would.
+_EXPLORER = """
+source = open("notebooks/explorer.py", encoding="utf-8").read().rpartition("# %%")[0]
+e = {"print": len}
+exec(source.replace("display(Image(picture))", "pass"), e)
+"""
+_REDRAWS = {
+    "exit view, N = 9, L = 60": "exit_view(9, 60, 'finite', 1, 1, 1, exact=False)",
+    "exit view, N = 50, L = 1000": "exit_view(50, 1000, 'finite', 1, 1, 1, exact=False)",
+    "exit view, N = 50, L = 1000, back / hop = 0.5, logarithmic": (
+        "exit_view(50, 1000, 'finite', 1, 1, 1, back_factor=0.5, log=True, exact=False)"
+    ),
+    "exit view, N = 20, L = 1000, a line for each particle, logarithmic": (
+        "exit_view(20, 1000, 'finite', 1, 1, 1, log=True, exact=False)"
+    ),
+    "ring, N = 9, L = 60": "exit_view(9, 60, 'ring', 1, 1, 1, exact=False)",
+    "ring, N = 50, L = 1000, back / hop = 1": (
+        "exit_view(50, 1000, 'ring', 1, 1, 1, back_factor=1, exact=False)"
+    ),
+    "β view, N = 31, L = 300": "beta_view(31, 300, exact=False)",
+    "β view, N = 50, L = 1000": "beta_view(50, 1000, exact=False)",
+    "open lattice, L = 100": "phase_view(0.32, 0.4, 100)",
+    "open lattice, L = 500, α = β = 1": "phase_view(1, 1, 500)",
+}
 
 # What is measured, and what comes before it.
 SOLVERS = {
@@ -101,11 +124,10 @@ SOLVERS = {
     ),
     "`beta_exact(1000)`": ("beta_exact(1000)", ""),
     "`beta_recursion(10**6)`": ("beta_recursion(10**6)", ""),
-    "the explorer's exit view, redrawn for a new N": (
-        "e['exit_view'](9, 60, 'finite', 1.0, 1.0, 1)",
-        _EXPLORER,
-    ),
-    "the explorer's phase view, redrawn": ("e['phase_view'](0.32, 0.4, 100)", _EXPLORER),
+    **{
+        f"the explorer's first redraw: {name}": (f"eval({call!r}, e)", _EXPLORER)
+        for name, call in _REDRAWS.items()
+    },
 }
 GROWTH = {
     f"`{call}`": (call, "")
