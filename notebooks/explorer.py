@@ -19,7 +19,7 @@
 # | start | *Packed* together from site 1 on, or *spread* evenly over the $L$ sites |
 # | hop rate | $p$: how often a free particle hops forwards, on average, per unit time |
 # | exit / hop | The rate of leaving site $L$ of the finite lattice, divided by $p$ |
-# | back / hop | The rate of hopping left, divided by $p$. At 1, neither way is preferred |
+# | back / hop | The rate of hopping left, divided by $p$. Not on the infinite lattice |
 # | footprint | The number of sites that one particle covers |
 # | seed | Another seed gives other random histories |
 #
@@ -78,6 +78,7 @@ class Script:
     slow: str = ""
     slow_names: tuple = ()  # the variables that `slow` sets
     slow_draw: str = ""
+    draw_meanwhile: str = ""  # stands in for slow_draw
     slow_curve: str = ""
     last_draw: str = ""  # comes after all the curves
     waiting: str = "Computing the exact curve… You need not wait for it."
@@ -121,7 +122,7 @@ def pinning_code(result):
 
 def drawing_code(result, pinned):
     script = result.script
-    slow_draw = script.slow_draw if result.has_slow else ""
+    slow_draw = script.slow_draw if result.has_slow else script.draw_meanwhile
     return join(script.draw, slow_draw, DRAW_PINNED if pinned else "", script.last_draw, LEGEND)
 
 
@@ -238,7 +239,7 @@ print("exact mean, width:", mean, width)
 """
 EXIT_ERRORS = 'print("errors in %:", 100 * (paper / mean - 1), 100 * (three_terms / mean - 1))'
 EXIT_MORE = """
-T = sample_exit_times(model, 25 * histories, rng=seed, progress=False)
+T = sample_exit_times(model, min(25 * histories, 10_000), rng=seed, progress=False)
 print("with more histories:", T.mean(), T.std(ddof=1) / len(T) ** 0.5, T.std(ddof=1))
 """
 EXIT_DRAW = """
@@ -356,7 +357,8 @@ def exit_script(
         describe=describe_exit,
     )
     if changes:
-        script.notes += (f"The two formulas are left out: they do not allow for {changes[0]}.",)
+        what = " or ".join(changes)
+        script.notes += (f"The two formulas are left out: they do not allow for {what}.",)
     else:
         script.quick = join(script.quick, EXIT_FORMULAS)
         script.draw = join(script.draw, EXIT_DRAW_FORMULAS)
@@ -369,7 +371,7 @@ def exit_script(
         script.notes += (
             "No exact curve: with backward hops or a footprint, it needs fewer particles or sites.",
         )
-        if histories < 400:
+        if histories < 5000:
             script.slow, script.slow_names = EXIT_MORE, ("T",)
             script.waiting = "Simulating more histories…"
     return script
@@ -397,8 +399,9 @@ RING_DRAW = """
 left, ax = figure.subplots(1, 2, width_ratios=[2, 3])
 plot_space_time(history, ax=left)
 ax.errorbar(N / L, current.mean, current.stderr, fmt="o", markersize=6, label="simulated")
-ax.set(xlabel="density $N / L$", ylabel="current", xlim=(0, 1))
-ax.set_ylim(-0.03 * model.hop_rate, (0.27 + 0.5 / L) * model.hop_rate)
+ax.set(xlabel="density $N / L$", ylabel="current", xlim=(0, 1 / model.footprint))
+top = (0.27 / model.footprint**0.5 + 0.5 / L) * model.hop_rate
+ax.set_ylim(-0.1 * top, top)
 """
 
 
@@ -458,16 +461,21 @@ ax.errorbar(N, beta, error, fmt="o", zorder=3, label="simulated")
 ax.plot(N, paper, "C1--", label="paper's formula")
 ax.plot(N, three_terms, "C2:", linewidth=3, label="three terms")
 ax.set(xlabel="number of particles $N$", ylabel=r"$\beta = (T - L)\,/\,\sqrt{L}$")
+right.axhspan(-1, 1, color="0.92", zorder=0)
+right.set(xlabel="number of particles $N$", ylabel="error of each formula (%)")
+for panel in [ax, right]:
+    panel.set_xlim(0, N[-1] + 1)
+    panel.locator_params(axis="x", integer=True)
+"""
+BETA_DRAW_MEANWHILE = """
 for formula, style in [(paper, "C1s"), (three_terms, "C2^")]:
     ratio = formula[1:] / beta[1:]
     right.errorbar(N[1:], 100 * (ratio - 1), 100 * ratio * error[1:] / beta[1:], fmt=style)
-right.axhspan(-1, 1, color="0.92", zorder=0)
-right.set(xlabel="number of particles $N$", ylabel="error of each formula (%)")
 """
 BETA_DRAW_EXACT = """
 ax.plot(N, exact, "k", linewidth=0.8, label="exact")
-right.plot(N[1:], 100 * (paper[1:] / exact[1:] - 1), "C1--")
-right.plot(N[1:], 100 * (three_terms[1:] / exact[1:] - 1), "C2:")
+right.plot(N[1:], 100 * (paper[1:] / exact[1:] - 1), "C1s--")
+right.plot(N[1:], 100 * (three_terms[1:] / exact[1:] - 1), "C2^:")
 """
 
 
@@ -508,6 +516,7 @@ def beta_script(N, L, lattice, seed):
         slow=BETA_EXACT,
         slow_names=("exact",),
         slow_draw=BETA_DRAW_EXACT,
+        draw_meanwhile=BETA_DRAW_MEANWHILE,
         slow_curve="pinned = N, exact",
     )
 
@@ -520,9 +529,11 @@ def beta_view(N, L, lattice="finite", seed=1, *, exact=True):
 # %% tags=["folded"]
 # The third tab: the open lattice. Its exact profile is so quick that nothing has to wait.
 PHASE_QUICK = """
-model = Tasep(0, L, entry_rate=alpha, exit_rate=beta)
-history = simulate(model, until=until, rng=seed)
-density, current = stationary_state(model)
+rates = {"entry_rate": alpha, "exit_rate": beta}
+density, current = stationary_state(Tasep(0, L, **rates))
+rng = np.random.default_rng(seed)
+start = 1 + np.flatnonzero(rng.random(L) < density)  # An empty start would take long to fill.
+history = simulate(Tasep(len(start), L, start=start, **rates), until=until, rng=rng)
 print("current, mean density:", current, density.mean())
 """
 PHASE_DRAW = r"""
@@ -544,7 +555,7 @@ def describe_phase(result):
 
 def phase_script(alpha, beta, L, seed=1):
     until = min(30 * L, 4 * EVENTS // (3 * L))  # A site sees about one hop in four units of time.
-    return Script(
+    script = Script(
         title=f"α = {alpha:.2f}, β = {beta:.2f}, L = {L}",
         settings=f"alpha, beta, L = {alpha}, {beta}, {L}\nuntil, seed = {until}, {seed}",
         quick=PHASE_QUICK,
@@ -552,6 +563,12 @@ def phase_script(alpha, beta, L, seed=1):
         curve="pinned = np.arange(1, L + 1), density",
         describe=describe_phase,
     )
+    if max(alpha, beta) < 0.5 and abs(alpha - beta) * L < 2:
+        script.notes = (
+            "Here the edge of a queue wanders. The profile is its average over all time; "
+            "one history shows only a part of its way, and less on a longer lattice.",
+        )
+    return script
 
 
 def phase_view(alpha, beta, L, *, seed=1):
@@ -632,7 +649,8 @@ class Worker:
                 deliver(answer)
 
 
-worker = Worker()
+if "worker" not in globals():  # A second Run All keeps the first one's process.
+    worker = Worker()
 
 
 # %% tags=["folded"]
@@ -656,18 +674,31 @@ def values(controls):
     return settings
 
 
+def wish_for(control):
+    """What the user last chose, which a limit may be overriding."""
+    return getattr(control, "wish", control.value)
+
+
+def snap(control):
+    """A typed number goes to the nearest step, which is all that the readout can show."""
+    if isinstance(control, widgets.FloatSlider):
+        control.wish = round(round(wish_for(control) / control.step) * control.step, 2)
+        control.value = round(round(control.value / control.step) * control.step, 2)
+
+
 def enable(control, is_useful, otherwise):
     """A disabled control shows the value that is used."""
+    control.wish = wish_for(control)
     control.disabled = not is_useful
-    if not is_useful:
-        control.value = otherwise
+    control.value = control.wish if is_useful else otherwise
 
 
 def limit(control, most):
-    """Lowering a slider's end also lowers its value, if that lay beyond."""
-    enable(control, most > control.min, control.min)
+    """A slider keeps its value within its ends."""
+    control.wish = wish_for(control)
     if most > control.min:
         control.max = most
+    enable(control, most > control.min, control.min)
 
 
 def exit_controls():
@@ -701,7 +732,7 @@ def limit_exit_controls(controls):
     most = 0.0 if lattice == "infinite" else 1.0
     if lattice == "finite":
         most = most_back_factor(N, L, controls["exit_factor"].value)
-        if most < 1:
+        if most < 1 and wish_for(controls["back_factor"]) >= most:
             reasons.append(f"back / hop stops at {most:g}, to stay quick. Lower N or L for more.")
     limit(controls["back_factor"], most)
     return reasons
@@ -762,6 +793,8 @@ class Panel:
         with worker.lock:
             if self.is_adjusting:  # One control has moved another.
                 return
+            if change:
+                change["owner"].wish = change["new"]
             self.say("Simulating… The first time on a machine, this compiles for some seconds.")
             try:
                 self.update()
@@ -775,9 +808,12 @@ class Panel:
     def update(self):
         self.is_adjusting = True
         try:
+            for control in self.controls.values():
+                snap(control)
             self.reasons = self.limit_controls(self.controls) if self.limit_controls else []
             script = self.make_script(**values(self.controls))
-            enable(self.pin, bool(script.curve), False)
+            self.pin.disabled = not script.curve
+            self.pin.value = self.pin.value and not self.pin.disabled
         finally:
             self.is_adjusting = False
         if not self.pin.value:
@@ -911,7 +947,8 @@ show_still(*exit_view(8, 60, "finite", 1.0, 1.0, 1))
 
 # %% [markdown]
 # *Pin this curve* keeps the present curve in grey while you change the model, and *logarithmic
-# density* brings out the tails. A control is greyed out where it does not apply.
+# density* brings out the tails. A control is greyed out where it does not apply, and gets your
+# setting back when it does again.
 #
 # The simulation comes first, with as many histories as fit in a moment, and the exact curve follows
 # when it is ready. Backward hops make a history much longer, so their slider stops short of 1 when
@@ -933,9 +970,9 @@ show_still(*exit_view(24, 60, "ring", 1.0, 1.0, 1))
 # Measure the mean exit time $T$ at $p = 1$, and form $\beta = (T - L)/\sqrt L$. The paper's result
 # is that on a long lattice this depends on $N$ alone, and is close to its $\beta_N$. On the left is
 # $\beta$ against $N$ for one $L$, where the exact curve runs along the three-term one. On the right
-# is the error of each formula for $\beta$, in the same colours: the points are measured against the
-# simulation, and the lines against the exact value. The grey band is ±1%. The controls reach the
-# largest case of the paper's Figure 4, $N = 50$ and $L = 1000$.
+# is the error of each formula for $\beta$, in the same colours. It is measured against the
+# simulation, with error bars, until the exact values have come. The grey band is ±1%. The controls
+# reach the largest case of the paper's Figure 4, $N = 50$ and $L = 1000$.
 
 # %%
 show_still(*beta_view(30, 300))
@@ -950,9 +987,10 @@ show_still(*beta_view(30, 300))
 #
 # The dot on the left marks $\alpha$ and $\beta$ among the three *phases* of a long lattice: the
 # current is limited by the entry (low density), by the exit (high density), or by the hops between
-# them (maximal current). In the middle is one history from an empty lattice, with occupied sites in
-# blue. On the right is the exact density. Here $\alpha = \beta$, on the border of two phases: the
-# edge of a queue wanders along the lattice, and the average over its places is a ramp.
+# them (maximal current). In the middle is one history, which starts with each site occupied at its
+# stationary density; occupied sites are blue. On the right is the exact density. Here
+# $\alpha = \beta$, on the border of two phases: the edge of a queue wanders along the lattice, and
+# the average over its places is a ramp.
 
 # %%
 show_still(*phase_view(0.2, 0.2, 50))

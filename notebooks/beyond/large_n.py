@@ -8,7 +8,9 @@
 #
 # Section VII asks what happens when $N$ grows with $L$. At a fixed density $\mu = N/L$, Johansson
 # proved that $T/L \to (1 + \sqrt\mu)^2$. For vanishing density the paper conjectures
-# $T \simeq L + 2\sqrt{NL}$ (Eq. 29). We look at both, and then at the fluctuations.
+# $T \simeq L + 2\sqrt{NL}$ (Eq. 29). Where $N$ is a power of $L$ below 1, that is a theorem of
+# Seppäläinen; [the claims](claims.ipynb) have the details. We look at both, and then at the
+# fluctuations.
 #
 # By default the lattices are infinite, as in Johansson's theorem. Finite ones have the same limits
 # for $\mu < 1$.

@@ -164,10 +164,11 @@ def test_run_all_leaves_the_explorer_on_a_small_screen(lab, page):
     screenshot(page, "explorer_pinned")
 
     type_value("L", "1000")
-    expect(tab).to_contain_text("N = 5, L = 1000")
+    expect(tab).to_contain_text("N = 9, L = 1000")
     type_value("N", "50")
-    expect(tab).to_contain_text("back / hop stops at 0.5")
+    expect(tab).to_contain_text("N = 50, L = 1000")
     type_value("back / hop", "0.5")
+    expect(tab).to_contain_text("back / hop stops at 0.5")
     expect(tab).to_contain_text("No exact curve")
     screenshot(page, "explorer_dearest")
     for part in [tab.locator("img"), tab.get_by_text("Lower N or L for more")]:

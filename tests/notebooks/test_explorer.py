@@ -74,7 +74,7 @@ def move(panel, **settings):
     """Several controls at once, for a single redraw."""
     panel.is_adjusting = True
     for name, value in settings.items():
-        panel.controls[name].value = value
+        panel.controls[name].value = panel.controls[name].wish = value
     panel.is_adjusting = False
     panel.redraw()
 
@@ -240,6 +240,27 @@ def test_a_control_that_does_nothing_is_disabled_and_shows_what_is_used(panels, 
     assert disabled(panel) == {"start"} and panel.controls["start"].value == "packed"
 
 
+def test_a_setting_comes_back_when_its_limit_is_lifted(panels, no_worker):
+    controls = panels[EXIT].controls
+    for name, value in [("N", 30), ("exit_factor", 0.3), ("L", 5), ("lattice", "infinite")]:
+        controls[name].value = value
+    assert (controls["N"].value, controls["exit_factor"].value) == (5, 1)
+    controls["L"].value, controls["lattice"].value = 60, "finite"
+    assert panels[EXIT].result.names["model"] == Tasep(30, 60, exit_rate=0.3)
+
+
+def test_a_typed_number_is_used_as_the_readout_shows_it(panels, no_worker):
+    panels[EXIT].controls["back_factor"].value = 0.04
+    panels[EXIT].controls["hop_rate"].value = 0.27
+    assert panels[EXIT].result.names["model"] == Tasep(8, 60, hop_rate=0.3)
+
+
+def test_a_second_run_starts_no_second_worker(explorer):
+    again = dict(explorer)
+    exec(SOURCE, again)
+    assert again["worker"] is explorer["worker"]
+
+
 def test_backward_hops_are_bounded_by_their_work(explorer, panels, no_worker):
     move(panel := panels[EXIT], back_factor=1)
     assert panel.result.names["model"].back_rate == 1 and "stops" not in panel.status.value
@@ -389,7 +410,7 @@ def test_an_error_in_a_redraw_is_shown_in_place_of_the_old_view(explorer, panels
 def test_a_busy_worker_dies_with_a_killed_kernel(tmp_path):
     started = tmp_path / "started"
     job = f"open({str(started)!r}, 'w').close()\n{FOR_EVER}"
-    cell = SOURCE[SOURCE.index("WORKER =") : SOURCE.index("worker = Worker()")]
+    cell = SOURCE[SOURCE.index("WORKER =") : SOURCE.index('if "worker" not in')]
     code = (
         f"import pickle, subprocess, sys, threading\n{cell}\n"
         f"Worker().ask({job!r}, {{}}, (), print); input()"
