@@ -1,4 +1,11 @@
-"""Exit times of the TASEP, after Dorignac, Geniet and Pitard (arXiv:2310.08477)."""
+"""Exit times of the TASEP, after Dorignac, Geniet and Pitard (arXiv:2310.08477).
+
+A `Tasep` states the question, and three independent roads answer it: `tasep_core.simulation`,
+`tasep_core.exact` and `tasep_core.asymptotics`. Their main names are also found here.
+
+Sites are numbered 1..L, particles 1..N from the front, and equations as in the paper. A question
+without an answer raises `ValueError`, and a wrong type `TypeError`; both name the argument.
+"""
 
 import importlib as _importlib
 import typing as _typing

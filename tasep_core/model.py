@@ -1,4 +1,9 @@
-"""What is being asked: a lattice, its rates and its start, validated once."""
+"""What is being asked: a lattice, its rates and its start, validated once.
+
+In the totally asymmetric simple exclusion process, each particle waits for an exponential time
+and then hops one site to the right, if that site is empty. The exit time T is when the last one
+leaves sites 1..L. The paper starts from sites 1..N, the step start, with all rates equal to 1.
+"""
 
 import reprlib
 from collections.abc import Iterable, Set, Sized
@@ -20,6 +25,9 @@ _SLOWEST, _FASTEST = 1e-100, 1e100
 @dataclass(frozen=True, init=False, repr=False)
 class Tasep:
     """N particles that hop along, with exclusion, on sites 1..L.
+
+    A model is immutable and hashable, and has each parameter as an attribute. In Jupyter it shows
+    as a picture. A rate is 0, or between 10⁻¹⁰⁰ and 10¹⁰⁰; a `Fraction` stays exact.
 
     Parameters
     ----------
@@ -46,6 +54,16 @@ class Tasep:
     entry_until
         The time at which entry stops. The exit time is then the first time from `entry_until` on
         at which the lattice is empty, counted from 0.
+
+    Examples
+    --------
+    >>> from tasep_core import Tasep
+    >>> Tasep(N=3, L=10).start
+    (1, 2, 3)
+    >>> Tasep(3, 10, footprint=2).start
+    (1, 3, 5)
+    >>> Tasep(2, 4, exit_rate=0.5, start=[3, 1])
+    Tasep(N=2, L=4, exit_rate=0.5, start=(1, 3))
     """
 
     N: int

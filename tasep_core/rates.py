@@ -1,4 +1,8 @@
-"""Rates from a text table. A line that could be a site is never passed over in silence."""
+"""Rates from a text table, such as a spreadsheet, pandas or R writes.
+
+The encoding, the separator, the decimal mark and the header are worked out from the file. A line
+that could be a site is never passed over in silence.
+"""
 
 import csv
 import json
@@ -13,6 +17,8 @@ from statistics import mode
 import numpy as np
 
 from tasep_core import _checks, _limits
+
+__all__ = ["read_rates"]
 
 _Rows = dict[int, list[str]]  # The cells of each line, by its number.
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*|,\d+)?|\.\d+)([ed][-+]?\d+)?", re.I).fullmatch
@@ -32,10 +38,36 @@ _HIDE = "if the line is no site, put # before it"
 
 
 def read_rates(path: str | os.PathLike[str], column: str | int | None = None) -> _checks.Floats:
-    """The rates in a text table with a row for each site, as an array for `hop_rate`.
+    r"""The rates in a text table with a row for each site, as an array for `hop_rate`.
 
-    `column` is a header's name, or a number counted from 0. It is needed where two columns could
-    be the rates. A bad rate or an ambiguous table raises ValueError, with the file and the line.
+    Cells are split by tabs, semicolons, commas or spaces. Titles, a header, comments and site
+    numbers are optional. A rate has a decimal point or comma and no thousands separator, so
+    ``1,234`` is 1.234. A bad rate or an ambiguous table raises `ValueError`, with the file and the
+    line.
+
+    Parameters
+    ----------
+    path
+        The file, in UTF-8, UTF-16 or else Windows-1252.
+    column
+        A header's name, or a number counted from 0 that includes any index column. It is needed
+        where two columns could be the rates.
+
+    Returns
+    -------
+    ndarray
+        The rates of sites 1..L, of shape (L,).
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from tasep_core import Tasep, read_rates
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "gene.csv")
+    ...     _ = path.write_text("site;codon;rate\n1;ATG;6,5\n2;ACT;12\n")
+    ...     rates = read_rates(path)
+    >>> Tasep(1, len(rates), hop_rate=rates)
+    Tasep(N=1, L=2, hop_rate=(6.5, 12.0))
     """
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be a file's name or a Path, not {type(path).__name__}")

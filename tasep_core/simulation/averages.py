@@ -1,4 +1,9 @@
-"""Averages over histories and over time, with their standard errors."""
+"""Averages over histories and over time, with their standard errors.
+
+`mean_positions` and `density_profile` average over histories at given times. `sample_stationary`
+first averages each history over time. Histories are independent, so with n of them the standard
+error is their standard deviation over √n. No events are recorded.
+"""
 
 from concurrent.futures import Executor
 from functools import partial
@@ -20,14 +25,47 @@ __all__ = ["Estimate", "StationarySample", "density_profile", "mean_positions", 
 
 
 class Estimate(NamedTuple):
-    """A mean over independent histories, and its standard error (nan for a single history)."""
+    """A mean over independent histories and its standard error, as a named tuple.
+
+    Attributes
+    ----------
+    mean
+        The mean: a float or an array.
+    stderr
+        Its standard error, in the same shape; nan for a single history.
+
+    Examples
+    --------
+    By time 4, a lone particle has made a Poisson number of hops, with mean and variance 4:
+
+    >>> from tasep_core import Tasep, mean_positions
+    >>> mean, stderr = mean_positions(Tasep(1, 50), [4], 40_000, rng=1)
+    >>> print(f"{mean[0, 0]:.1f} ± {stderr[0, 0]:.3f}")
+    5.0 ± 0.010
+    """
 
     mean: Any
     stderr: Any
 
 
 class StationarySample(NamedTuple):
-    """The density at sites 1..L, and the current in particles per unit time through a bond."""
+    """The sampled density and current, as a named tuple from `sample_stationary`.
+
+    Attributes
+    ----------
+    density
+        An `Estimate` of the probability that each of the sites 1..L is occupied, of shape (L,).
+    current
+        An `Estimate` of the net number of particles that cross a bond in unit time.
+
+    Examples
+    --------
+    >>> from tasep_core import Tasep, sample_stationary
+    >>> ring = Tasep(1, 2, lattice="ring")
+    >>> density, current = sample_stationary(ring, 1e4, rng=1)
+    >>> density.mean.round(1).tolist(), round(current.mean, 1)
+    ([0.5, 0.5], 0.5)
+    """
 
     density: Estimate
     current: Estimate
@@ -43,10 +81,36 @@ def mean_positions(
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> Estimate:
-    """The mean site of each of the N particles, front first, as arrays of shape (times, N).
+    """The mean site of each of the N particles, at the given times.
 
     A particle that has left the finite lattice counts as being at L+1, and on a ring sites stay
-    within 1..L. The options are those of `sample_exit_times`.
+    within 1..L. Particles that enter later are not followed.
+
+    Parameters
+    ----------
+    model
+        A `Tasep`.
+    times
+        A flat list of times from 0 on, in any order. One number counts as a list of one.
+    histories
+        The number of independent histories.
+    rng, workers, executor, progress
+        As in `sample_exit_times`.
+
+    Returns
+    -------
+    Estimate
+        `mean` and `stderr`, each of shape (len(times), N), with the front particle first.
+
+    Examples
+    --------
+    Nothing blocks the leader, so it moves at speed 1:
+
+    >>> from tasep_core import Tasep, mean_positions
+    >>> model = Tasep(2, 10, lattice="infinite")
+    >>> mean, stderr = mean_positions(model, [0, 1, 3], 1e5, rng=1)
+    >>> mean.shape, mean[:, 0].round(1).tolist()
+    ((3, 2), [2.0, 3.0, 5.0])
     """
     rules = Rules(model)
     batches = Batches(histories, workers, executor, progress)
@@ -64,9 +128,33 @@ def density_profile(
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> Estimate:
-    """The probability that each site is occupied, as arrays of shape (times, L).
+    """The probability that each site is occupied, at the given times.
 
-    The options are those of `sample_exit_times`.
+    Parameters
+    ----------
+    model
+        A `Tasep`.
+    times
+        A flat list of times from 0 on, in any order. One number counts as a list of one.
+    histories
+        The number of independent histories.
+    rng, workers, executor, progress
+        As in `sample_exit_times`.
+
+    Returns
+    -------
+    Estimate
+        `mean` and `stderr`, each of shape (len(times), L). With a footprint, a particle counts only
+        at its own site, and not at the others that it covers.
+
+    Examples
+    --------
+    At t = 1, a lone particle is at site x with probability e⁻¹/(x − 1)!:
+
+    >>> from tasep_core import Tasep, density_profile
+    >>> mean, stderr = density_profile(Tasep(1, 4), [0, 1], 1e5, rng=1)
+    >>> mean.round(1).tolist()
+    [[1.0, 0.0, 0.0, 0.0], [0.4, 0.4, 0.2, 0.1]]
     """
     rules = Rules(model)
     _limits.STORED_SITES.enforce(rules.L, f"L = {rules.L}")
@@ -85,12 +173,39 @@ def sample_stationary(
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> StationarySample:
-    """Density and current, on a ring or with entry, averaged over the time `duration`.
+    """Density and current, on a ring or with entry, averaged over time.
 
-    Each history first runs unobserved for `burn_in`, by default as long as `duration`. The
-    errors come from the spread between histories, so they cannot reveal too short a burn-in.
-    The current is the net one. The options are those of `sample_exit_times`; ``"last_passage"``
-    needs entry.
+    The errors come from the spread between histories, so they cannot reveal too short a burn-in.
+
+    Parameters
+    ----------
+    model
+        A `Tasep` on a ring, or with `entry_rate` and without `entry_until`.
+    duration
+        The time over which each history is averaged.
+    burn_in
+        The time for which it first runs unobserved; by default, as long as `duration`.
+    histories
+        The number of independent histories.
+    method
+        As in `sample_exit_times`, but ``"last_passage"`` needs entry.
+    rng, workers, executor, progress
+        As in `sample_exit_times`.
+
+    Returns
+    -------
+    StationarySample
+        An `Estimate` of the `density` at sites 1..L, of shape (L,), and one of the net `current`.
+
+    Examples
+    --------
+    Where α + β = 1, the density is α everywhere, and the current α(1 − α):
+
+    >>> from tasep_core import Tasep, sample_stationary
+    >>> road = Tasep(0, 4, entry_rate=0.3, exit_rate=0.7)
+    >>> density, current = sample_stationary(road, duration=1e5, rng=1)
+    >>> density.mean.round(2).tolist(), round(current.mean, 2)
+    ([0.3, 0.3, 0.3, 0.3], 0.21)
     """
     rules = Rules(model)
     batches = Batches(histories, workers, executor, progress)

@@ -1,4 +1,13 @@
-"""Samples of the exit time."""
+"""Samples of the exit time.
+
+Gillespie's algorithm waits an exponential time at the total rate, and picks a hop in proportion
+to its own. Last passage computes the time G(k, x) at which particle k leaves site x:
+
+    G(k, x) = max{G(k, x − 1), G(k − 1, x + ℓ)} + w(k, x),
+
+where w is exponential at the rate of site x, and ℓ is the footprint. Then T = G(N, L). Both
+methods are exact.
+"""
 
 import math
 from concurrent.futures import Executor
@@ -34,12 +43,17 @@ def sample_exit_times(
 
     Parameters
     ----------
+    model
+        A `Tasep` that empties: no ring, and entry only with `entry_until`.
+    histories
+        The number of histories, which may be written ``1e6``.
     method
         ``"gillespie"`` simulates event by event. ``"last_passage"`` samples the same law
         faster, but has no backward hops. ``"auto"`` picks it where it applies.
     rng
         Anything that `numpy.random.default_rng` takes. A seed gives the same array for any
-        `workers` or `executor`, and a longer run begins with the shorter one.
+        `workers` or `executor`, and a longer run begins with the shorter one. Without a seed,
+        every call differs.
     workers
         The number of threads; by default, the cores that this process may use. With an
         `executor`, the number of its workers to keep busy; by default 32.
@@ -47,6 +61,18 @@ def sample_exit_times(
         Any `concurrent.futures.Executor`, such as Dask's ``client.get_executor()``.
     progress
         Whether to show a bar; by default, when the work is long and someone is watching.
+
+    Returns
+    -------
+    ndarray
+        The exit times, of shape (histories,).
+
+    Examples
+    --------
+    >>> from tasep_core import Tasep, sample_exit_times
+    >>> T = sample_exit_times(Tasep(2, 3), 1e5, rng=1)
+    >>> print(T.shape, f"{T.mean():.1f}")  # Table I has 9/2
+    (100000,) 4.5
     """
     rules = Rules(model)
     batches = Batches(histories, workers, executor, progress)

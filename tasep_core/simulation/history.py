@@ -1,4 +1,8 @@
-"""One history, with every event recorded."""
+"""One history, with every event recorded.
+
+`simulate` runs Gillespie's algorithm: it waits an exponential time at the total rate, and picks a
+hop in proportion to its own. The `History` replays those hops to give the lattice at any time.
+"""
 
 import math
 from dataclasses import dataclass
@@ -22,9 +26,30 @@ __all__ = ["History", "simulate"]
 class History:
     """The events of one run: at `times[i]`, particle `particles[i]` arrived at `sites[i]`.
 
-    An exit from the finite lattice is an arrival at site L+1. An entry is an arrival at site 1,
-    and entering particles are numbered on from N+1. The record is complete up to time `until`,
-    which is infinite if nothing more can happen.
+    `simulate` makes it, and its arrays are read-only.
+
+    Attributes
+    ----------
+    model
+        The `Tasep` that was run.
+    times
+        The time of each event, in increasing order.
+    particles
+        The particle that moved: 1..N from the front. Entering ones are numbered on from N+1.
+    sites
+        Where it arrived. An exit from the finite lattice is an arrival at site L+1, and an entry
+        is an arrival at site 1.
+    until
+        The time up to which the record is complete; infinite if nothing more can happen.
+
+    Examples
+    --------
+    Two particles on two sites can leave in only one way:
+
+    >>> from tasep_core import Tasep, simulate
+    >>> history = simulate(Tasep(2, 2), rng=1)
+    >>> history.particles.tolist(), history.sites.tolist(), history.until
+    ([1, 2, 2], [3, 2, 3], inf)
     """
 
     model: Tasep
@@ -38,9 +63,24 @@ class History:
 
     @property
     def exit_time(self) -> float:
-        """When the last particle left sites 1..L; nan if it had not by the end of the run.
+        """When the last particle left sites 1..L.
 
-        With entry, it is the first time from `entry_until` on at which the lattice is empty.
+        With entry, it is the first time from `entry_until` on at which the lattice is empty. On a
+        ring, or with entry that never stops, asking for it raises `ValueError`.
+
+        Returns
+        -------
+        float
+            The exit time, or nan if it had not come by the end of the run.
+
+        Examples
+        --------
+        >>> from tasep_core import Tasep, simulate
+        >>> history = simulate(Tasep(3, 10), rng=1)
+        >>> history.exit_time == float(history.times[-1])
+        True
+        >>> simulate(Tasep(3, 10), until=1, rng=1).exit_time
+        nan
         """
         model, rules = self.model, Rules(self.model)
         if rules.is_recurrent:
@@ -55,16 +95,52 @@ class History:
         return float(self.times[exits[0]]) if exits.size else math.nan
 
     def positions(self, t: ArrayLike) -> Integers:
-        """The site of each particle at time t, front first; one row for each time of an array.
+        """The site of each particle at time t, front first.
 
-        A particle that has left the finite lattice is at L+1, and one yet to enter is at 0.
+        Parameters
+        ----------
+        t
+            A time or an array of times, from 0 to `until`. An event at t has already happened.
+
+        Returns
+        -------
+        ndarray of int
+            The shape of `t`, and a last axis for the particles, also those that enter. One that
+            has left the finite lattice is at L+1, and one yet to enter is at 0.
+
+        Examples
+        --------
+        >>> from tasep_core import Tasep, simulate
+        >>> history = simulate(Tasep(3, 10), rng=1)
+        >>> history.positions([0, history.exit_time]).tolist()
+        [[3, 2, 1], [11, 11, 11]]
         """
         times = self._recorded(t)
         count = max(self.model.N, int(self.particles.max(initial=0)))
         return self._replay(times, count, lambda sites: sites)
 
     def occupancy(self, t: ArrayLike) -> NDArray[np.int8]:
-        """1 or 0 for each of the sites 1..L at time t; one row for each time of an array."""
+        """1 or 0 for each of the sites 1..L at time t.
+
+        Parameters
+        ----------
+        t
+            A time or an array of times, from 0 to `until`, or later if the run ended with the
+            exit. An event at t has already happened.
+
+        Returns
+        -------
+        ndarray of int8
+            The shape of `t`, and a last axis of length L. With a footprint, a particle counts only
+            at its own site.
+
+        Examples
+        --------
+        >>> from tasep_core import Tasep, simulate
+        >>> history = simulate(Tasep(2, 4), rng=1)
+        >>> history.occupancy([0, history.times[0], history.exit_time]).tolist()
+        [[1, 1, 0, 0], [1, 0, 1, 0], [0, 0, 0, 0]]
+        """
         L = self.model.L
         _limits.STORED_SITES.enforce(L, f"L = {L}")
         stays_empty = Rules(self.model).is_infinite and self.exit_time <= self.until
@@ -102,9 +178,30 @@ class History:
 
 
 def simulate(model: Tasep, *, until: float | None = None, rng: Any = None) -> History:
-    """Run Gillespie's algorithm up to the time `until`, or by default until the lattice is empty.
+    """Run Gillespie's algorithm once, and record every event.
 
-    `rng` is anything that `numpy.random.default_rng` takes.
+    Parameters
+    ----------
+    model
+        A `Tasep`.
+    until
+        The time at which to stop; by default, the exit time. A model that never empties needs it.
+    rng
+        Anything that `numpy.random.default_rng` takes. With the same seed, an earlier `until`
+        gives the beginning of the same history.
+
+    Returns
+    -------
+    History
+        The events, from which come the exit time and the lattice at any time.
+
+    Examples
+    --------
+    The three particles have 8, 9 and 10 hops to make:
+
+    >>> from tasep_core import Tasep, simulate
+    >>> simulate(Tasep(3, 10), rng=1)
+    <History of Tasep(N=3, L=10): 27 events>
     """
     rules = Rules(model)
     end = math.inf if until is None else _checks.non_negative("until", until, allow_inf=True)
