@@ -1,4 +1,8 @@
-"""Table I as the paper prints it, keyed by (N, L). It is only ever compared with."""
+"""Table I as the paper prints it, keyed by (N, L). It is only ever compared with.
+
+The table is for two and three particles on the finite lattice, from the step start at unit rates.
+`rational_mean` and `laplace_transform` compute its entries afresh.
+"""
 
 from fractions import Fraction
 
@@ -23,6 +27,14 @@ MEANS = {
     (3, 9): Fraction(254084494957, 17414258688),
     (3, 10): Fraction(7491745364599, 470184984576),
 }
+"""The mean exit times as fractions, for N = 2, 3 and N ≤ L ≤ 10.
+
+Examples
+--------
+>>> from tasep_core import Tasep, printed, rational_mean
+>>> printed.MEANS[3, 4], rational_mean(Tasep(3, 4))
+(Fraction(233, 32), Fraction(233, 32))
+"""
 
 TRANSFORMS = {
     (2, 2): "1/(s+1)**3",
@@ -33,3 +45,13 @@ TRANSFORMS = {
     (3, 4): "(12*s**2+39*s+32)/((s+1)**6*(s+2)**5)",
     (3, 5): "(110*s**3+495*s**2+751*s+384)/((s+1)**7*(s+2)**7*(s+3))",
 }
+"""The Laplace transforms of the density as text in s, for N = 2, 3 and N ≤ L ≤ 5.
+
+Examples
+--------
+>>> from tasep_core import Tasep, laplace_transform, printed
+>>> printed.TRANSFORMS[2, 3]
+'2/((s+1)**4*(s+2))'
+>>> laplace_transform(Tasep(2, 3))
+2/((s + 1)**4*(s + 2))
+"""

@@ -1,4 +1,11 @@
-"""What β_N = (T − L)/√L truly tends to: at fixed N, at fixed density, and without exclusion."""
+"""What β_N = (T − L)/√L truly tends to: at fixed N, at fixed density, and without exclusion.
+
+At fixed N, (T − L)/√L tends in law to the largest eigenvalue λ of the N×N Gaussian unitary
+ensemble (GUE) with weight exp(−tr H²/2). Without exclusion, the largest of N independent normals
+takes its place.
+
+Rates are 1. Arguments are numbers, or arrays that broadcast together.
+"""
 
 import math
 from collections.abc import Callable
@@ -23,27 +30,101 @@ __all__ = [
 
 
 def beta_exact(N: ArrayLike) -> Any:
-    """The limit of β_N as L → ∞: the mean largest eigenvalue of the N×N GUE."""
+    """The limit of β_N as L → ∞: the mean largest eigenvalue of the N×N GUE.
+
+    It comes from the Fredholm determinant of the Hermite kernel.
+
+    Parameters
+    ----------
+    N
+        The number of particles, at least 1.
+
+    Returns
+    -------
+    float or ndarray
+        E[λ], in the shape of `N`.
+
+    Examples
+    --------
+    >>> from tasep_core import beta_exact
+    >>> beta_exact([1, 2, 3]).round(6).tolist()  # 0, 2/√π and 27/(8√π)
+    [0.0, 1.128379, 1.90414]
+    """
     return _for_each(N, lambda n: _largest_eigenvalue(n)[0])
 
 
 def exit_time_offset(N: ArrayLike) -> Any:
-    """γ_N in T ≈ L + β_N √L + γ_N, for the step start on either lattice, with β_N = `beta_exact`.
+    """The third term of the mean exit time: γ_N in T ≈ L + β_N √L + γ_N.
 
-    It is (E[λ²] − N)/3, with λ the largest GUE eigenvalue. What remains of T falls as 1/√L.
+    This is for the step start on either lattice, with β_N = `beta_exact`. γ_N is (E[λ²] − N)/3,
+    with λ the largest GUE eigenvalue. What remains of T falls as 1/√L.
+
+    Parameters
+    ----------
+    N
+        The number of particles, at least 1.
+
+    Returns
+    -------
+    float or ndarray
+        γ_N, in the shape of `N`.
+
+    Examples
+    --------
+    >>> from tasep_core import Tasep, beta_exact, exit_time_law, exit_time_offset
+    >>> round(10_000 + beta_exact(3) * 100 + exit_time_offset(3), 1)
+    10190.8
+    >>> print(f"{exit_time_law(Tasep(3, 10_000)).mean():.1f}")
+    10190.8
     """
     return _for_each(N, lambda n: round((_largest_eigenvalue(n)[1] - n) / 3, 10) + 0.0)
 
 
 def beta_johansson(N: ArrayLike, L: ArrayLike) -> Any:
-    """(2 + √(N/L)) √N, from Johansson's T = (√N + √L)². L may be infinite, which gives 2√N."""
+    """β_N at the fixed density N/L: (2 + √(N/L)) √N, from Johansson's T = (√N + √L)².
+
+    Parameters
+    ----------
+    N
+        The number of particles, at least 1.
+    L
+        The number of sites, at least 1. It may be infinite, which gives 2√N.
+
+    Returns
+    -------
+    float or ndarray
+        β_N, in the broadcast shape.
+
+    Examples
+    --------
+    >>> from tasep_core import beta_johansson
+    >>> beta_johansson(25, 100), beta_johansson(25, float("inf"))
+    (12.5, 10.0)
+    """
     particles, sites = whole_array("N", N, least=1), _checks.real_array("L", L)
     whole_array("L", sites[sites != math.inf], least=1)
     return scalar_or_array((2 + np.sqrt(particles / sites)) * np.sqrt(particles))
 
 
 def beta_independent(N: ArrayLike) -> Any:
-    """The limit of β_N without exclusion: the mean of the largest of N standard normals."""
+    """The limit of β_N without exclusion: the mean of the largest of N standard normals.
+
+    Parameters
+    ----------
+    N
+        The number of particles, at least 1.
+
+    Returns
+    -------
+    float or ndarray
+        β_N, in the shape of `N`.
+
+    Examples
+    --------
+    >>> from tasep_core import beta_independent
+    >>> beta_independent([1, 2, 3]).round(6).tolist()  # 0, 1/√π and 3/(2√π)
+    [0.0, 0.56419, 0.846284]
+    """
 
     def mean_largest(count: float) -> float:
         begin = special.ndtri_exp(-45 / count)
@@ -56,7 +137,29 @@ def beta_independent(N: ArrayLike) -> Any:
 def independent_mean_exit_time(N: ArrayLike, L: ArrayLike, *, start: str = "step") -> Any:
     """The exact mean exit time of N particles that ignore each other (section VII).
 
-    They start on sites 1..N (``start="step"``) or all on site 1 (``"first_site"``).
+    A particle from site x needs a Gamma(L − x + 1) time, and the exit time is the largest of these.
+
+    Parameters
+    ----------
+    N, L
+        The numbers of particles and of sites.
+    start
+        ``"step"``: they start on sites 1..N, so N ≤ L. ``"first_site"``: all start on site 1.
+
+    Returns
+    -------
+    float or ndarray
+        The mean, in the broadcast shape.
+
+    Examples
+    --------
+    Two particles on one site wait ½ for the first exit, and 1 for the second:
+
+    >>> from tasep_core.asymptotics.limits import independent_mean_exit_time
+    >>> round(independent_mean_exit_time(2, 1, start="first_site"), 9)
+    1.5
+    >>> round(independent_mean_exit_time(2, 2), 9)
+    2.25
     """
     step = _checks.one_of("start", start, ["step", "first_site"]) == "step"
     particles, sites = np.broadcast_arrays(whole_array("N", N), whole_array("L", L, least=1))

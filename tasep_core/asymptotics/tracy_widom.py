@@ -1,4 +1,9 @@
-"""The Tracy–Widom law of the GUE: how the exit time fluctuates when N and L are both large."""
+"""The Tracy–Widom law of the GUE: how the exit time fluctuates when N and L are both large.
+
+From the step start at unit rates, T ≈ (√N + √L)² + (√N + √L) (1/√N + 1/√L)^(1/3) χ, where χ has
+this law. Its cdf at s is the Fredholm determinant of the Airy kernel on (s, ∞). That is evaluated
+from −7 to 64, and asymptotic series take over beyond.
+"""
 
 import math
 from functools import cached_property
@@ -76,3 +81,15 @@ def _right_tail(s: Floats) -> Floats:
 
 
 tracy_widom = _TracyWidom(name="tracy_widom")
+"""The law of χ, to be used like a frozen `scipy.stats` distribution.
+
+It has `pdf`, `cdf`, `sf`, their logarithms, `ppf`, `mean`, `var`, `expect`, `rvs` and the rest.
+
+Examples
+--------
+>>> from tasep_core.asymptotics.tracy_widom import tracy_widom
+>>> print(f"{tracy_widom.mean():.6f} {tracy_widom.var():.6f}")
+-1.771087 0.813195
+>>> print(f"{tracy_widom.cdf(0):.6f}")
+0.969373
+"""

@@ -1,4 +1,10 @@
-"""The exact law of the exit time."""
+"""The exact law of the exit time.
+
+P(T ≤ t) is the probability that sites 1..L are empty, under the master equation (Eqs. 1 and 5). At
+equal hop rates, without backward hops or a footprint, it is also a Pfaffian on the finite lattice,
+and a determinant on the infinite one. These cancel heavily, so they are evaluated in ball
+arithmetic and interpolated.
+"""
 
 import math
 import warnings
@@ -28,15 +34,43 @@ _SMALLEST = 1e-300  # below this, doubles lose digits
 def exit_time_law(model: Tasep, *, method: str = "auto") -> "_ExitTimeLaw":
     """The law of the exit time, to be used like a frozen `scipy.stats` distribution.
 
-    It has `pdf`, `cdf`, `sf`, their logarithms, `ppf`, `mean`, `var`, `expect`, `rvs` and the rest.
-
     Parameters
     ----------
+    model
+        A `Tasep` that empties. Only the samplers take `entry_until`.
     method
         The formulas need equal hop rates. ``"pfaffian"`` takes any start and any `exit_rate` on
         the finite lattice. On the infinite one, ``"wronskian"`` takes any start, and
         ``"laguerre"`` a start without gaps. ``"master_equation"`` takes any rates, backward hops
         and footprints, on small lattices. ``"auto"`` takes the quickest that applies.
+
+    Returns
+    -------
+    scipy.stats.rv_continuous
+        The law, with all of SciPy's methods and two attributes of its own:
+
+        - `pdf`, `cdf`, `sf`: good to 10⁻⁹ relative, for values above 10⁻³⁰⁰.
+        - `logpdf`, `logcdf`, `logsf`: these go on below that, but the master equation warns there.
+        - `ppf`, `isf`, `median`, `interval`: quantiles.
+        - `mean`, `var`, `std`, `stats`, `moment`, `expect`, `entropy`: averages.
+        - `rvs(size, random_state)`: draws. Setting `random_state` on the law seeds later ones.
+        - `fit`: finds SciPy's `loc` and `scale`. Calling the law with those freezes it.
+        - `method`: the name of the method that was taken.
+        - `model`: the model.
+
+    Examples
+    --------
+    >>> from tasep_core import Tasep, exit_time_law
+    >>> law = exit_time_law(Tasep(2, 4))
+    >>> law.model, law.method
+    (Tasep(N=2, L=4), 'pfaffian')
+    >>> print(f"{law.mean():.6f} {law.sf(10):.6f}")  # Table I has 47/8
+    5.875000 0.054495
+    >>> chain = exit_time_law(law.model, method="master_equation")
+    >>> print(f"{chain.mean():.6f} {chain.sf(10):.6f}")
+    5.875000 0.054495
+    >>> law.rvs(5, random_state=1).shape
+    (5,)
     """
     rules = Rules(model)
     _checks.one_of("method", method, ["auto", "master_equation", *SCOPES])

@@ -1,4 +1,8 @@
-"""The master equation dP/dt = M P (Eq. 1), on the configurations that can be reached."""
+"""The master equation dP/dt = M P (Eq. 1), on the configurations that can be reached.
+
+P holds the probability of each configuration, so P(t) = exp(tM) P(0). Without entry, its value at
+the empty lattice is the cdf of the exit time, whose derivative is the density (Eq. 5).
+"""
 
 import numpy as np
 from scipy import sparse
@@ -11,10 +15,32 @@ __all__ = ["markov_matrix"]
 
 
 def markov_matrix(model: Tasep) -> tuple[sparse.csr_array, list[tuple[int, ...]]]:
-    """The generator M, and the occupied sites of each configuration in increasing order.
+    """The generator M of the master equation, and its configurations.
 
-    `M[i, j]` is the rate from `states[j]` to `states[i]`, and `states[0]` is the start. Without
-    entry or ring the empty lattice comes last, and without `back_rate` M is then lower triangular.
+    For the paper's model it is Eq. 3, restricted to what the start can reach.
+
+    Parameters
+    ----------
+    model
+        A `Tasep` on the finite lattice or the ring, without `entry_until`.
+
+    Returns
+    -------
+    M : scipy.sparse.csr_array
+        `M[i, j]` is the rate from `states[j]` to `states[i]`, and each column sums to 0.
+    states : list of tuple
+        The occupied sites of each configuration, in increasing order. `states[0]` is the start.
+        Without entry or ring the empty lattice comes last, and without `back_rate` M is then lower
+        triangular.
+
+    Examples
+    --------
+    >>> from tasep_core import Tasep, markov_matrix
+    >>> M, states = markov_matrix(Tasep(1, 2, exit_rate=3))
+    >>> states
+    [(1,), (2,), ()]
+    >>> M.toarray().tolist()
+    [[-1.0, 0.0, 0.0], [1.0, -3.0, 0.0], [0.0, 3.0, 0.0]]
     """
     rules = Rules(model)
     if rules.is_infinite:

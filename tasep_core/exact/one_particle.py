@@ -1,4 +1,8 @@
-"""The paper's closed forms for one particle that starts on site 1, at unit rates."""
+"""The paper's closed forms for one particle that starts on site 1, at unit rates.
+
+Nothing blocks it, so its exit time is a sum of L exponential waits, and has the Gamma(L) law.
+Arguments are numbers, or arrays that broadcast together.
+"""
 
 from typing import Any
 
@@ -12,15 +16,70 @@ __all__ = ["exit_time_pdf", "exit_time_transform", "mean_exit_time"]
 
 
 def exit_time_transform(L: ArrayLike, s: ArrayLike) -> Any:
-    """The Laplace transform of the density, (1 + s)^(−L) (Eq. 11)."""
+    """The Laplace transform of the density, (1 + s)^(−L) (Eq. 11).
+
+    Parameters
+    ----------
+    L
+        The number of sites, at least 1.
+    s
+        The Laplace variable, real and at least 0.
+
+    Returns
+    -------
+    float or ndarray
+        E[exp(−sT)], in the broadcast shape.
+
+    Examples
+    --------
+    >>> from tasep_core.exact import one_particle
+    >>> round(one_particle.exit_time_transform(3, 1), 9)
+    0.125
+    """
     return scalar_or_array(np.exp(-whole_array("L", L, least=1) * np.log1p(time_array("s", s))))
 
 
 def exit_time_pdf(L: ArrayLike, t: ArrayLike) -> Any:
-    """t^(L−1) e^(−t) / (L − 1)! (Eq. 12)."""
+    """The density of the exit time, t^(L−1) e^(−t) / (L − 1)! (Eq. 12).
+
+    Parameters
+    ----------
+    L
+        The number of sites, at least 1.
+    t
+        The time, at least 0.
+
+    Returns
+    -------
+    float or ndarray
+        The density at t, in the broadcast shape.
+
+    Examples
+    --------
+    >>> from tasep_core.exact import one_particle
+    >>> round(one_particle.exit_time_pdf(3, 2), 6)  # 2/e²
+    0.270671
+    """
     return scalar_or_array(poisson(whole_array("L", L, least=1) - 1, time_array("t", t)))
 
 
 def mean_exit_time(L: ArrayLike) -> Any:
-    """One unit of time for each site (Eq. 13)."""
+    """The mean exit time: one unit of time for each site (Eq. 13).
+
+    Parameters
+    ----------
+    L
+        The number of sites, at least 1.
+
+    Returns
+    -------
+    float or ndarray
+        The mean, which is L, in the shape of `L`.
+
+    Examples
+    --------
+    >>> from tasep_core.exact import one_particle
+    >>> one_particle.mean_exit_time(10)
+    10.0
+    """
     return scalar_or_array(whole_array("L", L, least=1))

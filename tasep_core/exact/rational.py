@@ -26,7 +26,26 @@ __all__ = ["laplace_transform", "rational_mean"]
 
 
 def rational_mean(model: Tasep) -> Fraction:
-    """The mean exit time (Eq. 8), exactly. A rate of 0.1 means 1/10."""
+    """The mean exit time (Eq. 8), exactly.
+
+    Parameters
+    ----------
+    model
+        A small `Tasep` that empties, without entry. A rate of 0.1 means 1/10.
+
+    Returns
+    -------
+    fractions.Fraction
+        The mean, in lowest terms.
+
+    Examples
+    --------
+    >>> from tasep_core import Tasep, rational_mean
+    >>> rational_mean(Tasep(2, 4))  # as in Table I
+    Fraction(47, 8)
+    >>> rational_mean(Tasep(1, 2, hop_rate=[0.3, 2]))  # 10/3 + 1/2
+    Fraction(23, 6)
+    """
     rules = Rules(model)
     hops = _hops(rules, _limits.RATIONAL_CONFIGURATIONS)
     size, means = len(hops), [fmpq(0)] * len(hops)
@@ -46,7 +65,27 @@ def rational_mean(model: Tasep) -> Fraction:
 
 
 def laplace_transform(model: Tasep) -> "sympy.Expr":
-    """The Laplace transform of the exit time's density (Eqs. 5–7), factored, in `Symbol("s")`."""
+    """The Laplace transform of the exit time's density, E[exp(−sT)] (Eqs. 5–7).
+
+    Parameters
+    ----------
+    model
+        A small `Tasep` that empties, without entry or `back_rate`. A rate of 0.1 means 1/10.
+
+    Returns
+    -------
+    sympy.Expr
+        A rational function of `Symbol("s")`, factored.
+
+    Examples
+    --------
+    >>> from tasep_core import Tasep, laplace_transform
+    >>> transform = laplace_transform(Tasep(2, 4))
+    >>> transform
+    (5*s + 8)/((s + 1)**5*(s + 2)**3)
+    >>> -transform.diff("s").subs("s", 0)  # the mean, by Eq. 8
+    47/8
+    """
     rules = Rules(model)
     rules.require_exit()
     rules.require(

@@ -1,4 +1,9 @@
-"""The stationary state of a ring, or of a lattice with entry."""
+"""The stationary state of a ring, or of a lattice with entry.
+
+On a ring at equal rates, all configurations are equally likely. With entry at equal hop rates,
+and no backward hops or footprint, their weights are the matrix product of Derrida, Evans, Hakim and
+Pasquier (1993). Otherwise they solve M P = 0, with M the generator of the master equation.
+"""
 
 from typing import NamedTuple
 
@@ -21,7 +26,21 @@ _LEVELS = Scope("the cycle of levels", "finite ring start hop_rate exit_rate ent
 
 
 class StationaryState(NamedTuple):
-    """The density at sites 1..L, and the current in particles per unit time through a bond."""
+    """The exact density and current, as a named tuple from `stationary_state`.
+
+    Attributes
+    ----------
+    density
+        The probability that each of the sites 1..L is occupied, of shape (L,).
+    current
+        The net number of particles that cross a bond in unit time.
+
+    Examples
+    --------
+    >>> from tasep_core import Tasep, stationary_state
+    >>> stationary_state(Tasep(1, 2, lattice="ring"))
+    StationaryState(density=array([0.5, 0.5]), current=0.5)
+    """
 
     density: Floats
     current: float
@@ -32,7 +51,28 @@ def stationary_state(model: Tasep) -> StationaryState:
 
     At equal hop rates, with any entry and exit rates, they come from a formula. Unequal hop
     rates, and entry with backward hops or a footprint, go through the master equation, which needs
-    a short lattice. The current is the net one.
+    a short lattice.
+
+    Parameters
+    ----------
+    model
+        A `Tasep` on a ring, or with `entry_rate` and without `entry_until`. A rate of 0 that jams
+        it is refused.
+
+    Returns
+    -------
+    StationaryState
+        The `density` at sites 1..L, of shape (L,), and the net `current`.
+
+    Examples
+    --------
+    Where α + β = 1, the density is α everywhere, and the current α(1 − α):
+
+    >>> from tasep_core import Tasep, stationary_state
+    >>> road = Tasep(0, 4, entry_rate=0.3, exit_rate=0.7)
+    >>> density, current = stationary_state(road)
+    >>> density.round(9).tolist(), round(current, 9)
+    ([0.3, 0.3, 0.3, 0.3], 0.21)
     """
     rules = Rules(model)
     rules.require_stationary()

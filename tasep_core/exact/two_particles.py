@@ -1,6 +1,10 @@
 """The paper's closed forms for two particles that start on sites 1 and 2, at unit rates.
 
-Each is rearranged to keep its digits up to L = 10⁹ and t = 10⁹. All take scalars or arrays.
+The gap between them is a symmetric random walk that reflects at 1. It grows as 2√(t/π), so the
+second particle leaves about 2√(L/π) later than a lone one would.
+
+Each form is rearranged to keep its digits up to L = 10⁹ and t = 10⁹. Arguments are numbers, or
+arrays that broadcast together.
 """
 
 import math
@@ -36,9 +40,29 @@ _BETA_2 = 2 / math.sqrt(math.pi)
 
 
 def mean_exit_time(L: ArrayLike, *, lattice: str = "finite") -> Any:
-    """Eq. 14 (finite lattice), or Eqs. 16 and C5 (infinite).
+    """The mean exit time: Eq. 14 (finite lattice), or Eqs. 16 and C5 (infinite).
 
     Both are L + (2/√π) Γ(x + ½)/Γ(x): the first with x = L − 1, the second with x = L.
+
+    Parameters
+    ----------
+    L
+        The number of sites, at least 2.
+    lattice
+        ``"finite"`` or ``"infinite"``, as in `Tasep`.
+
+    Returns
+    -------
+    float or ndarray
+        The mean, in the shape of `L`.
+
+    Examples
+    --------
+    >>> from tasep_core.exact import two_particles
+    >>> two_particles.mean_exit_time([2, 3, 4]).round(9).tolist()  # as in Table I
+    [3.0, 4.5, 5.875]
+    >>> round(two_particles.mean_exit_time(2, lattice="infinite"), 9)
+    3.5
     """
     sites = whole_array("L", L, least=2)
     finite = one_of("lattice", lattice, ["finite", "infinite"]) == "finite"
@@ -46,20 +70,81 @@ def mean_exit_time(L: ArrayLike, *, lattice: str = "finite") -> Any:
 
 
 def asymptotic_mean_exit_time(L: ArrayLike) -> Any:
-    """L + 2√(L/π), on either lattice (Eqs. 15 and 17)."""
+    """The mean exit time for large L, on either lattice: L + 2√(L/π) (Eqs. 15 and 17).
+
+    Parameters
+    ----------
+    L
+        The number of sites, at least 2.
+
+    Returns
+    -------
+    float or ndarray
+        The approximate mean, in the shape of `L`. Its error falls as 1/√L.
+
+    Examples
+    --------
+    >>> from tasep_core.exact import two_particles
+    >>> round(two_particles.asymptotic_mean_exit_time(100), 2)
+    111.28
+    >>> round(two_particles.mean_exit_time(100), 2)
+    111.21
+    """
     sites = whole_array("L", L, least=2)
     return scalar_or_array(sites + _BETA_2 * np.sqrt(sites))
 
 
 def infinite_lattice_delay(L: ArrayLike) -> Any:
-    """Eq. 16 minus Eq. 14. It is Γ(L − ½)/(√π Γ(L)), which tends to 1/√(πL) (Eq. C6)."""
+    """How much longer the mean exit time is on the infinite lattice: Eq. 16 minus Eq. 14.
+
+    It is Γ(L − ½)/(√π Γ(L)), which tends to 1/√(πL) (Eq. C6).
+
+    Parameters
+    ----------
+    L
+        The number of sites, at least 2.
+
+    Returns
+    -------
+    float or ndarray
+        The difference of the means, in the shape of `L`.
+
+    Examples
+    --------
+    >>> from tasep_core.exact import two_particles
+    >>> round(two_particles.infinite_lattice_delay(2), 9)  # 7/2 − 3
+    0.5
+    """
     return scalar_or_array(_BETA_2 / 2 * special.poch(whole_array("L", L, least=2), -0.5))
 
 
 def infinite_lattice_cdf(L: ArrayLike, t: ArrayLike) -> Any:
-    """The probability that both have left [1, L] by time t (Rákos and Schütz; Eqs. C1 and C2).
+    """The probability that both have left 1..L by time t (Rákos and Schütz; Eqs. C1 and C2).
 
-    This is twice Eq. C4 as printed, which tends to ½.
+    With γ the lower incomplete gamma function, it is
+    [γ(L + 1, t) γ(L − 1, t) − γ(L, t)²] / [(L − 1)! (L − 2)!]. This is twice Eq. C4 as printed,
+    which tends to ½.
+
+    Parameters
+    ----------
+    L
+        The number of sites, at least 2.
+    t
+        The time, at least 0.
+
+    Returns
+    -------
+    float or ndarray
+        P(T ≤ t) on the infinite lattice, in the broadcast shape.
+
+    Examples
+    --------
+    >>> from tasep_core import Tasep, exit_time_law
+    >>> from tasep_core.exact import two_particles
+    >>> round(two_particles.infinite_lattice_cdf(4, 6), 6)
+    0.521193
+    >>> print(f"{exit_time_law(Tasep(2, 4, lattice='infinite')).cdf(6):.6f}")
+    0.521193
     """
     K, time = whole_array("L", L, least=2) - 1, time_array("t", t)
     density, f0, f1, f2 = gamma_integrals(K, time)
@@ -71,14 +156,58 @@ def infinite_lattice_cdf(L: ArrayLike, t: ArrayLike) -> Any:
 
 
 def infinite_lattice_pdf(L: ArrayLike, t: ArrayLike) -> Any:
-    """The derivative of `infinite_lattice_cdf`, whose mean is Eq. C3."""
+    """The derivative of `infinite_lattice_cdf`, whose mean is Eq. C3.
+
+    Parameters
+    ----------
+    L
+        The number of sites, at least 2.
+    t
+        The time, at least 0.
+
+    Returns
+    -------
+    float or ndarray
+        The density of the exit time at t, in the broadcast shape.
+
+    Examples
+    --------
+    >>> from scipy.integrate import quad
+    >>> from tasep_core.exact.two_particles import infinite_lattice_pdf
+    >>> mean, _ = quad(lambda t: t * infinite_lattice_pdf(2, t), 0, 50)
+    >>> round(mean, 6)  # Eq. C5 gives 7/2
+    3.5
+    """
     K = whole_array("L", L, least=2) - 1
     density, _, _, f2 = gamma_integrals(K, time_array("t", t))
     return scalar_or_array(2 * density * f2 / K)
 
 
 def schuetz_probability(n: ArrayLike, L: ArrayLike, t: ArrayLike) -> Any:
-    """The probability that at time t the particles are at sites n and L (Eq. B3); 0 if n ≥ L."""
+    """The probability that at time t the particles are at sites n and L (Eq. B3).
+
+    Parameters
+    ----------
+    n
+        The site of the rear particle, at least 1.
+    L
+        The site of the front particle, at least 2.
+    t
+        The time, at least 0.
+
+    Returns
+    -------
+    float or ndarray
+        Schütz's determinant, or 0 if n ≥ L, in the broadcast shape.
+
+    Examples
+    --------
+    At the start only the front particle can hop, so the start survives with probability e^(−t):
+
+    >>> from tasep_core.exact import two_particles
+    >>> round(two_particles.schuetz_probability(1, 2, t=1), 6)
+    0.367879
+    """
     rear, front, time = whole_array("n", n, 1), whole_array("L", L, 2), time_array("t", t)
     _, f0, f1, _ = gamma_integrals(front - 1, time)
     # The determinant, written as a sum of positive terms.
@@ -89,20 +218,82 @@ def schuetz_probability(n: ArrayLike, L: ArrayLike, t: ArrayLike) -> Any:
 def gap_distribution(gap: ArrayLike, t: ArrayLike) -> Any:
     """The probability that the particles are `gap` sites apart at time t, on the infinite lattice.
 
-    It solves Eqs. 20 and 21: e^(−2t) [I_(χ−1)(2t) + I_χ(2t)], with χ the gap.
+    It solves Eqs. 20 and 21: e^(−2t) [I_(χ−1)(2t) + I_χ(2t)], with χ the gap and I the modified
+    Bessel function.
+
+    Parameters
+    ----------
+    gap
+        χ, the front particle's site minus the rear one's; at least 1.
+    t
+        The time, at least 0.
+
+    Returns
+    -------
+    float or ndarray
+        The probability, in the broadcast shape.
+
+    Examples
+    --------
+    >>> from tasep_core.exact import two_particles
+    >>> p = two_particles.gap_distribution(range(1, 30), t=1)
+    >>> p[:3].round(4).tolist(), round(float(p.sum()), 9)
+    ([0.5238, 0.3085, 0.122], 1.0)
     """
     chi, x = whole_array("gap", gap, least=1), 2 * time_array("t", t)
     return scalar_or_array(_scaled_bessel(chi - 1, x) + _scaled_bessel(chi, x))
 
 
 def mean_gap(t: ArrayLike) -> Any:
-    """The mean of `gap_distribution` (Eqs. 22 and D4)."""
+    """The mean of `gap_distribution` (Eqs. 22 and D4).
+
+    It is ½ e^(−2t) [(4t + 1) I_0(2t) + 4t I_1(2t)] + ½, which grows as 2√(t/π).
+
+    Parameters
+    ----------
+    t
+        The time, at least 0.
+
+    Returns
+    -------
+    float or ndarray
+        The mean gap, in the shape of `t`.
+
+    Examples
+    --------
+    >>> from tasep_core.exact import two_particles
+    >>> two_particles.mean_gap([0, 10_000]).round(2).tolist()  # 200/√π + ½
+    [1.0, 113.34]
+    """
     x = 2 * time_array("t", t)
     return scalar_or_array((x + 0.5) * special.i0e(x) + x * special.i1e(x) + 0.5)
 
 
 def gap_laplace_transform(gap: ArrayLike, s: ArrayLike) -> Any:
-    """The Laplace transform of `gap_distribution`: (1 − λ) λ^(χ−1) / s (Eqs. D1 and D2)."""
+    """The Laplace transform of `gap_distribution` in time (Eqs. D1 and D2).
+
+    It is (1 − λ) λ^(χ−1) / s, with λ = 1 + s/2 − √((1 + s/2)² − 1).
+
+    Parameters
+    ----------
+    gap
+        χ, the front particle's site minus the rear one's; at least 1.
+    s
+        The Laplace variable, real and above 0.
+
+    Returns
+    -------
+    float or ndarray
+        The transform, in the broadcast shape.
+
+    Examples
+    --------
+    At s = ½, λ is ½ too:
+
+    >>> from tasep_core.exact import two_particles
+    >>> two_particles.gap_laplace_transform([1, 2, 3], s=0.5).round(9).tolist()
+    [1.0, 0.5, 0.25]
+    """
     chi, rate = whole_array("gap", gap, least=1), positive_array("s", s)
     log_lambda = -2 * np.arcsinh(np.sqrt(rate) / 2)
     return scalar_or_array(-np.expm1(log_lambda) * np.exp((chi - 1) * log_lambda) / rate)
