@@ -1,4 +1,9 @@
-"""What the notebooks show and save. Plot functions take an `ax` and return it."""
+"""What the notebooks show and save.
+
+Plot functions take an `ax` and return it, so that they can share a figure. `Outputs` saves figures
+and tables with the same bytes on every run. `check` and `check_mean` are for exercises of your
+own: they print a verdict, never show the expected value, and never stop the notebook.
+"""
 
 from tasep_core.display._animation import animate
 from tasep_core.display._answers import check, check_mean

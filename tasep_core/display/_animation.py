@@ -32,7 +32,31 @@ class _Film(FuncAnimation):
 
 
 def animate(history: "History", *, frames: int = 80) -> FuncAnimation:
-    """A matplotlib animation of the lattice. It plays as the last line of a notebook's cell."""
+    """A film of the lattice, which plays as the last line of a notebook's cell.
+
+    Parameters
+    ----------
+    history
+        A `History` from `simulate`.
+    frames
+        The number of frames, evenly spaced from time 0 to the end of the history.
+
+    Returns
+    -------
+    matplotlib.animation.FuncAnimation
+        The film, at ten frames a second.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from tasep_core import Tasep, display, simulate
+    >>> film = display.animate(simulate(Tasep(2, 5), rng=1), frames=3)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "film.gif")
+    ...     film.save(path, writer="pillow")
+    ...     print(path.read_bytes()[:3])
+    b'GIF'
+    """
     frames = _checks.whole("frames", frames, least=1)
     _limits.ANIMATION_FRAMES.enforce(frames, f"frames = {frames}")
     times = np.linspace(0, min(duration(require_history(history)), history.until), frames)

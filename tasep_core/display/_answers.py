@@ -10,10 +10,26 @@ from tasep_core._verdicts import Wrong, agrees, read_numbers, verdict
 
 
 def check(answer: Any, expected: ArrayLike, tolerance: ArrayLike | None = None) -> None:
-    """Whether each number of the answer lies within `tolerance` of the expected one.
+    """Print whether each number of the answer lies within `tolerance` of the expected one.
 
-    Without a tolerance, a number may be rounded to two decimals and three significant digits, or
-    more. A set is compared in any order.
+    Parameters
+    ----------
+    answer
+        A number or an array of them. A set is compared in any order. None or ``...`` counts as not
+        answered yet.
+    expected
+        The right numbers, in the same shape.
+    tolerance
+        The largest absolute error, for all or for each. Without it, a number may be rounded to two
+        decimals and three significant digits, or more.
+
+    Examples
+    --------
+    >>> from tasep_core import display
+    >>> display.check(3.33, 10 / 3)
+    ✓ Correct.
+    >>> display.check([1, 2.5], [1, 2], tolerance=0.1)
+    ✗ Not yet: 2.5 is not right.
     """
     wanted = np.asarray(expected, dtype=float)
     with verdict():
@@ -28,10 +44,26 @@ def check(answer: Any, expected: ArrayLike, tolerance: ArrayLike | None = None) 
 
 
 def check_mean(samples: Any, expected: float, std: float | None = None) -> None:
-    """Whether the mean of independent samples lies within four standard errors of `expected`.
+    """Print whether the mean of the samples lies within four standard errors of `expected`.
 
-    Give `std`, the standard deviation of one right sample, and the spread is checked too. Without
-    it the samples' own spread sets the error, and they fail if that hides a mean of 0.
+    Parameters
+    ----------
+    samples
+        Independent samples, at least two.
+    expected
+        Their true mean.
+    std
+        The standard deviation of one right sample. With it, the spread is checked too. Without
+        it the samples' own spread sets the error, and they fail if that hides a mean of 0.
+
+    Examples
+    --------
+    >>> from tasep_core import Tasep, display, sample_exit_times
+    >>> T = sample_exit_times(Tasep(1, 9), 1000, rng=1)
+    >>> display.check_mean(T, 9, std=3)
+    ✓ Correct.
+    >>> display.check_mean(T, 9, std=1)
+    ✗ Not yet: the samples vary too much.
     """
     with verdict():
         values = read_numbers(samples).ravel()

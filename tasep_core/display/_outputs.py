@@ -20,24 +20,96 @@ _NO_METADATA = {
 
 
 class Outputs:
-    """Writes `name.pdf`, `name.csv` and so on into a folder, each whole or not at all."""
+    """Writes `name.pdf`, `name.csv` and so on into a folder, each whole or not at all.
+
+    Parameters
+    ----------
+    folder
+        Where to write. It is made when needed, and files of the same name are replaced.
+    name
+        The name of the files, without a suffix.
+
+    Examples
+    --------
+    >>> import os, tempfile
+    >>> from tasep_core import display
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     display.Outputs(folder, "notes").text(".md", "T = 47/8")
+    ...     print(os.listdir(folder))
+    ['notes.md']
+    """
 
     def __init__(self, folder: str | os.PathLike[str], name: str) -> None:
         # papermill turns a folder called 2024 into a number.
         self._stem = Path(str(folder)).expanduser() / name
 
     def figure(self, figure: Figure) -> None:
+        """Save a figure as `name.pdf` and `name.png`, at 200 dpi and without dates or versions.
+
+        Parameters
+        ----------
+        figure
+            A matplotlib figure.
+
+        Examples
+        --------
+        >>> import os, tempfile
+        >>> from matplotlib.figure import Figure
+        >>> from tasep_core import display
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     display.Outputs(folder, "blank").figure(Figure(figsize=(1, 1)))
+        ...     print(sorted(os.listdir(folder)))
+        ['blank.pdf', 'blank.png']
+        """
         for kind, metadata in _NO_METADATA.items():
             data = io.BytesIO()
             figure.savefig(data, format=kind, dpi=200, metadata=metadata)
             self._write(f".{kind}", data.getvalue())
 
     def table(self, table: "pandas.DataFrame", *, digits: int = 12) -> None:
-        """The columns, without the index. Digits past the accurate ones vary between machines."""
+        """Save the columns of a table, without the index, as `name.csv`.
+
+        Parameters
+        ----------
+        table
+            A `pandas.DataFrame`.
+        digits
+            The significant digits of a float. Those past the accurate ones vary between machines.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> import pandas as pd
+        >>> from tasep_core import display
+        >>> table = pd.DataFrame({"L": [4], "T": [233 / 32]})
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     display.Outputs(folder, "means").table(table, digits=3)
+        ...     print(pathlib.Path(folder, "means.csv").read_text(), end="")
+        L,T
+        4,7.28
+        """
         form = f"%.{whole('digits', digits, least=1)}g"
         self.text(".csv", table.to_csv(index=False, float_format=form, lineterminator="\n"))
 
     def text(self, suffix: str, text: str) -> None:
+        """Save a text in UTF-8.
+
+        Parameters
+        ----------
+        suffix
+            What follows `name` in the file's name, such as ``".md"``.
+        text
+            The contents, whose line ends are kept as they are.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> from tasep_core import display
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     display.Outputs(folder, "means").text("_note.txt", "T = 47/8")
+        ...     print(pathlib.Path(folder, "means_note.txt").read_text())
+        T = 47/8
+        """
         self._write(suffix, text.encode())
 
     def _write(self, suffix: str, data: bytes) -> None:
@@ -45,6 +117,29 @@ class Outputs:
 
 
 def markdown_table(table: "pandas.DataFrame") -> str:
+    """The columns of a table, without the index, in Markdown.
+
+    Parameters
+    ----------
+    table
+        A `pandas.DataFrame`. Its cells are shown by `str`, so round them first.
+
+    Returns
+    -------
+    str
+        The header, a rule, and a line for each row.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from tasep_core import display
+    >>> table = pd.DataFrame({"L": [3, 4], "T": ["9/2", "47/8"]})
+    >>> print(display.markdown_table(table), end="")
+    | L | T |
+    | --- | --- |
+    | 3 | 9/2 |
+    | 4 | 47/8 |
+    """
     rows = [table.columns, ["---"] * table.shape[1], *table.itertuples(index=False)]
     cells = ([str(cell).replace("|", r"\|") for cell in row] for row in rows)
     return "".join(f"| {' | '.join(row)} |\n" for row in cells)

@@ -25,12 +25,47 @@ _MOST_SEPARATE_EVENTS = 2_000  # past this, a path for each stay and hop is slow
 
 
 def use_style() -> None:
-    """The style of the figures, whatever the user's own matplotlib settings are."""
+    """Set the style of the figures, whatever the user's own matplotlib settings are.
+
+    It holds for every later figure, unless it is set within `matplotlib.rc_context`.
+
+    Examples
+    --------
+    >>> import matplotlib
+    >>> from tasep_core import display
+    >>> with matplotlib.rc_context({"text.usetex": True}):
+    ...     display.use_style()
+    ...     print(matplotlib.rcParams["text.usetex"])
+    False
+    """
     plt.style.use(["default", Path(__file__).with_name("paper.mplstyle")])
 
 
 def plot_lattice(state: "Tasep | History", t: float = 0, *, ax: Axes | None = None) -> Axes:
-    """Sites 1..L and the particles on them: a model's start, or a history at time t."""
+    """Draw sites 1..L and the particles on them.
+
+    Parameters
+    ----------
+    state
+        A `Tasep`, whose start is drawn, or a `History`.
+    t
+        The time at which a history is drawn. With a model it must be 0.
+    ax
+        The axes to draw on; by default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> from tasep_core import Tasep, display, simulate
+    >>> history = simulate(Tasep(2, 5), rng=1)
+    >>> ax = display.plot_lattice(history, t=1.5)
+    >>> ax.get_xticks().astype(int).tolist()
+    [1, 2, 3, 4, 5]
+    """
     model = state if isinstance(state, Tasep) else require_history(state).model
     t, L = _checks.non_negative("t", t, allow_inf=True), model.L
     _limits.DRAWN_SITES.enforce(L, f"L = {L}")
@@ -64,9 +99,30 @@ def tail_segments(model: Tasep, sites: ArrayLike) -> list[Any]:
 
 
 def plot_space_time(history: "History", *, ax: Axes | None = None) -> Axes:
-    """The covered sites against time, which runs upwards. Long lattices are coarse-grained.
+    """Draw the covered sites against time, which runs upwards.
 
-    Where particles are few, each also has a line, which shows even the shortest stay.
+    Long lattices are coarse-grained. Where particles are few (up to 20, and 20,000 events), each
+    also has a line, which shows even the shortest stay.
+
+    Parameters
+    ----------
+    history
+        A `History` from `simulate`.
+    ax
+        The axes to draw on; by default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> from tasep_core import Tasep, display, simulate
+    >>> history = simulate(Tasep(3, 10, lattice="ring"), until=20, rng=1)
+    >>> ax = display.plot_space_time(history)
+    >>> print(ax.get_xlabel(), *ax.get_xlim(), "time", *ax.get_ylim())
+    site 0.5 10.5 time 0.0 20.0
     """
     L, end = require_history(history).model.L, duration(history)
     _limits.DRAWN_SITES.enforce(L, f"L = {L}")
@@ -128,9 +184,33 @@ def _draw_path(ax: Axes, history: "History", particle: int, end: float) -> None:
 def plot_histogram(
     samples: ArrayLike, bins: Any = 40, *, ax: Axes | None = None, **style: Any
 ) -> Axes:
-    """A density estimated from samples: a point for each bin that is hit, with its standard error.
+    """Draw a density estimated from samples: a point for each bin that is hit, with its error.
 
-    Samples outside the bins still count in the normalisation. `style` goes to `ax.errorbar`.
+    With k of n samples in a bin of width w, the density is k/(nw), and its standard error
+    √(k (1 − k/n))/(nw).
+
+    Parameters
+    ----------
+    samples
+        The numbers. Those outside the bins still count in the normalisation.
+    bins
+        A count, increasing edges, or the name of a rule of `numpy.histogram`.
+    ax
+        The axes to draw on; by default, those of a new figure.
+    **style
+        Passed to `ax.errorbar`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> from tasep_core import display
+    >>> ax = display.plot_histogram([0.2, 0.7, 1.5, 9], bins=[0, 1, 2], color="k")
+    >>> ax.lines[0].get_xydata().tolist()
+    [[0.5, 0.5], [1.5, 0.25]]
     """
     values = _checks.sample("samples", samples)
     if np.iterable(bins) and not isinstance(bins, str):
@@ -148,7 +228,28 @@ def plot_histogram(
 
 
 def plot_phase_diagram(*, ax: Axes | None = None) -> Axes:
-    """The three phases of the long open lattice, in the plane of its entry and exit rates."""
+    """Draw the three phases of the long open lattice, in the plane of its entry and exit rates.
+
+    The density is low for α < min(β, ½), and high for β < min(α, ½). Where both rates exceed ½,
+    the current is maximal.
+
+    Parameters
+    ----------
+    ax
+        The axes to draw on; by default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> from tasep_core import display
+    >>> ax = display.plot_phase_diagram()
+    >>> [" ".join(text.get_text().split()) for text in ax.texts]
+    ['low density', 'high density', 'maximal current']
+    """
     ax = ax or plt.subplots(figsize=(3.6, 3.6))[1]
     phases = [
         ("low\ndensity", [0, 0.5, 0.5, 0], [0, 0.5, 1, 1], (0.25, 0.62)),

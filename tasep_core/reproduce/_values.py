@@ -21,34 +21,153 @@ _LONGEST_LIST = 10**6
 
 
 def integers(**values: Any) -> tuple[int, ...]:
-    """Each value as a whole number. It may arrive as `1e4`, `10_000` or text."""
+    """Each value as a whole number, at least 0.
+
+    Parameters
+    ----------
+    **values
+        The parameters by name. Each may arrive as `1e4`, `10_000` or text.
+
+    Returns
+    -------
+    tuple of int
+        The numbers, in the order given.
+
+    Examples
+    --------
+    >>> from tasep_core.reproduce import integers
+    >>> integers(histories="1e4", L=300.0)
+    (10000, 300)
+    """
     return tuple(_integer(name, value) for name, value in values.items())
 
 
 def reals(**values: Any) -> tuple[float, ...]:
-    """Each value as a finite real number. It may arrive as text."""
+    """Each value as a finite real number.
+
+    Parameters
+    ----------
+    **values
+        The parameters by name. Each may arrive as text.
+
+    Returns
+    -------
+    tuple of float
+        The numbers, in the order given.
+
+    Examples
+    --------
+    >>> from tasep_core.reproduce import reals
+    >>> reals(alpha="2.5e-1", beta=1)
+    (0.25, 1.0)
+    """
     return tuple(_real(name, value) for name, value in values.items())
 
 
 def integer_list(name: str, value: Any) -> list[int]:
-    """A list of whole numbers. It may arrive as `300,600`, `[300, 600]` or a single number."""
+    """A list of whole numbers, each at least 0.
+
+    Parameters
+    ----------
+    name
+        The parameter's name, for an error's message.
+    value
+        It may arrive as `300,600`, `[300, 600]` or a single number. `1,000` is refused as
+        ambiguous.
+
+    Returns
+    -------
+    list of int
+        One number or more.
+
+    Examples
+    --------
+    >>> from tasep_core.reproduce import integer_list
+    >>> integer_list("lengths", "300,1e3"), integer_list("lengths", 300)
+    ([300, 1000], [300])
+    """
     return _list(name, value, _integer, "whole numbers, such as 300,600")
 
 
 def real_list(name: str, value: Any) -> list[float]:
-    """A list of real numbers. It may arrive as `0.5,2`, `[0.5, 2]` or a single number."""
+    """A list of finite real numbers.
+
+    Parameters
+    ----------
+    name
+        The parameter's name, for an error's message.
+    value
+        It may arrive as `0.5,2`, `[0.5, 2]` or a single number. `0,5` and `1,000` are refused as
+        ambiguous.
+
+    Returns
+    -------
+    list of float
+        One number or more.
+
+    Examples
+    --------
+    >>> from tasep_core.reproduce import real_list
+    >>> real_list("rates", "0.5,2")
+    [0.5, 2.0]
+    """
     return _list(name, value, _real, "numbers, such as 0.5,2")
 
 
 def choice(name: str, value: Any, words: Sequence[str]) -> str:
-    """One of the words."""
+    """One of the words.
+
+    Parameters
+    ----------
+    name
+        The parameter's name, for an error's message.
+    value
+        The text given.
+    words
+        What it may be.
+
+    Returns
+    -------
+    str
+        The word, without spaces around it.
+
+    Examples
+    --------
+    >>> from tasep_core.reproduce import choice
+    >>> choice("lattice", " ring", ["finite", "ring"])
+    'ring'
+    """
     if not isinstance(value, str) or value.strip() not in words:
         raise ValueError(f"{name} must be one of {', '.join(words)}, not {_shown(value)}")
     return value.strip()
 
 
 def input_file(name: str, value: Any) -> Path | None:
-    """The file to read, relative to the working folder, or None if no name is given."""
+    """The file to read, which must exist.
+
+    Parameters
+    ----------
+    name
+        The parameter's name, for an error's message.
+    value
+        A path, absolute or relative to the working folder; ``~`` is the home folder.
+
+    Returns
+    -------
+    pathlib.Path or None
+        The absolute path, or None if `value` is None or empty.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from tasep_core.reproduce import input_file
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     pathlib.Path(folder, "gene.csv").touch()
+    ...     print(input_file("rates_file", f"{folder}/gene.csv").name)
+    gene.csv
+    >>> print(input_file("rates_file", ""))
+    None
+    """
     if value is None or value == "":
         return None
     # papermill turns a file called 2024 into a number.
@@ -61,7 +180,23 @@ def input_file(name: str, value: Any) -> Path | None:
 
 
 def in_range(least: float, most: float = math.inf, /, **values: Any) -> None:
-    """Refuse a number, or an item of a list, outside least..most."""
+    """Refuse a number, or an item of a list, outside least..most.
+
+    Parameters
+    ----------
+    least, most
+        The bounds, which are allowed themselves.
+    **values
+        The parameters by name: numbers, or lists of them.
+
+    Examples
+    --------
+    >>> from tasep_core.reproduce import in_range
+    >>> in_range(1, 50, N=3, counts=[10, 60])
+    Traceback (most recent call last):
+        ...
+    ValueError: counts must be between 1 and 50, not 60
+    """
     for name, value in values.items():
         span = f"at least {least:,}" if most == math.inf else f"between {least:,} and {most:,}"
         for item in value if isinstance(value, list) else [value]:

@@ -95,10 +95,15 @@ def _reproduce(
 @click.argument("folder", type=_FOLDER, metavar="DIR")
 @click.option("--student", is_flag=True, help="Leave the solutions out of the lessons.")
 @click.option("--force", is_flag=True, help="Overwrite files that differ.")
-def _notebooks(folder: Path, student: bool, force: bool) -> None:
+@click.option(
+    "--install-from",
+    metavar="SOURCE",
+    help="Add a cell, for Colab, that has pip install the package from this address or path.",
+)
+def _notebooks(folder: Path, student: bool, force: bool, install_from: str | None) -> None:
     """Copy the notebooks to DIR."""
     with _plain_errors():
-        copies = copy_notebooks(folder, student, force)
+        copies = copy_notebooks(folder, student, force, install_from)
     click.echo(
         f"{len(copies)} notebooks are in {click.format_filename(folder)}; start at index.ipynb"
     )
