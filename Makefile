@@ -1,18 +1,25 @@
-# Every target builds .venv first if it has to. Python 3.11 or later and make are all it takes.
+# Every target builds .venv first if it has to. Python 3.11 to 3.15 and make are all it takes.
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: figures test lab lint bench notebooks
+.PHONY: figures test lab book test-book lint bench notebooks
 
 figures: .venv/installed
 	$(BIN)/tasep reproduce --out figures
 
 test: .venv/installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile tests --nbval --nbval-current-env notebooks
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile tests --ignore tests/book \
+		--nbval --nbval-current-env notebooks
 
-lab: .venv/installed
+lab: .venv/installed-lab
 	JUPYTER_PREFER_ENV_PATH=1 $(BIN)/python tools/lab.py --allow-root --notebook-dir=. notebooks/index.ipynb
+
+book: .venv/installed-book
+	$(BIN)/python -m book _book
+
+test-book: book .venv/installed-dev
+	$(BIN)/pytest tests/book
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -22,7 +29,7 @@ lint: .venv/installed-dev
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks
 
-notebooks: .venv/installed
+notebooks: .venv/installed-lab
 	$(BIN)/python tools/build_notebooks.py $(ONLY) $(KEEP:%=--keep %)
 
 .venv/installed: pyproject.toml constraints.txt
@@ -35,6 +42,6 @@ notebooks: .venv/installed
 	$(INSTALL) -e '.[dev,dask]'
 	touch $@
 
-.venv/installed-bench: .venv/installed
-	$(INSTALL) -e '.[bench]'
+.venv/installed-lab .venv/installed-book .venv/installed-bench: .venv/installed
+	$(INSTALL) -e '.[$(@:.venv/installed-%=%)]'
 	touch $@

@@ -4,23 +4,23 @@ channels:
   - conda-forge
   - nodefaults
 dependencies:
-  - python>=3.11
+  - python=3.12  # Binder reads one version, and no range.
   - click>=8.2
-  - ipykernel>=7
-  - ipywidgets>=8.1
-  - jupyterlab>=4.4
-  - jupytext>=1.17
+  - ipykernel>=6.17.1
+  - ipywidgets>=7.7.1
   - matplotlib>=3.10
-  - nbval>=0.11
-  - numba>=0.63
-  - numpy>=2.2
-  - pandas>=2.2
+  - numba>=0.61.2
+  - numpy>=2.1.3
+  - pandas>=2.2.3
   - papermill>=2.6
   - python-flint>=0.8
-  - pyyaml>=6
-  - scipy>=1.16
+  - pyyaml>=6.0.2
+  - scipy>=1.16.3
   - sympy>=1.13
   - tqdm>=4.66
+  - jupyterlab>=4.4
+  - jupytext>=1.17
+  - nbval>=0.11
   - pip
   - pip:
       - -e .

@@ -77,18 +77,25 @@ def test_a_checkout_with_windows_line_endings_changes_no_byte(tmp_path):
 def test_conda_and_pip_ask_for_the_same():
     *specs, pip = yaml.safe_load((REPOSITORY / "environment.yml").read_text())["dependencies"]
     project = PROJECT["project"]
-    assert specs == [f"python{project['requires-python']}", *project["dependencies"], "pip"]
+    assert re.fullmatch(r"python=3\.\d+", specs[0]), "Binder reads one version, and no range"
+    assert specs[1:] == [*project["dependencies"], *project["optional-dependencies"]["lab"], "pip"]
     assert [MatchSpec(spec, strict=True).name.normalized for spec in specs] == [
         re.split("[<>=]", spec)[0] for spec in specs
     ]
     assert pip == {"pip": ["-e ."]}
 
 
-def test_the_citation_names_this_version():
-    assert (
-        yaml.safe_load((REPOSITORY / "CITATION.cff").read_bytes())["version"]
-        == tasep_core.__version__
-    )
+def test_the_oldest_versions_that_ci_tries_are_the_lower_bounds():
+    lines = (REPOSITORY / ".ci/oldest.txt").read_text().splitlines()
+    pins = dict(line.split("==") for line in lines if "==" in line)
+    bounds = dict(spec.split(">=") for spec in PROJECT["project"]["dependencies"])
+    assert {name: pins[name].removesuffix(".0") for name in bounds} == bounds
+
+
+def test_the_citation_offers_the_paper_and_names_this_version():
+    citation = yaml.safe_load((REPOSITORY / "CITATION.cff").read_bytes())
+    assert citation["version"] == tasep_core.__version__
+    assert citation["preferred-citation"]["title"] == "TASEP Exit Times"
 
 
 def test_compiled_code_follows_an_edit_in_another_file(tmp_path):

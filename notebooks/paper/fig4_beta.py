@@ -4,7 +4,7 @@
 # ---
 
 # %% [markdown]
-# # Figure 4: the coefficient $\beta_N$
+# # Figure 4: the coefficient β
 #
 # The paper's result is that $N$ particles leave a long lattice after a mean time
 # $T_N(L) \simeq L + \beta_N\sqrt L$ (Eq. 27), where $\beta_1 = 0$ and

@@ -44,7 +44,7 @@ class Checkout:
         self.notebooks.mkdir()
 
     def command(self, *words):
-        return ["make", "-o", ".venv/installed", f"BIN={Path(sys.executable).parent}", *words]
+        return ["make", "-o", ".venv/installed-lab", f"BIN={Path(sys.executable).parent}", *words]
 
     def make(self, *words):
         return subprocess.run(
@@ -81,6 +81,8 @@ class Twins:
 
 @pytest.fixture(scope="session")
 def new_checkout(tmp_path_factory):
+    if not shutil.which("make"):
+        pytest.skip("needs make")
     return lambda: Checkout(tmp_path_factory.mktemp("checkout"))
 
 

@@ -1,40 +1,21 @@
-"""The explorer, the animation and the editing of notebooks, in the JupyterLab of `make lab`.
-
-Screenshots go to the folder that TASEP_SCREENSHOTS names, if any. With TASEP_REQUIRE_BROWSER set,
-a missing browser is a failure and not a skip.
-"""
+"""The explorer, the animation and the editing of notebooks, in the JupyterLab of `make lab`."""
 
 import json
 import os
 import secrets
-import shutil
 import signal
 import subprocess
 import time
-from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
+from chromium import launched, needs_chromium, screenshot
 from support import PATIENCE
 from tasep_core.reproduce._copies import copy_notebooks
 
-CHROMIUM = next(
-    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-)
-OFFLINE = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 IDLE = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
-pytestmark = pytest.mark.skipif(
-    not CHROMIUM and not os.environ.get("TASEP_REQUIRE_BROWSER"),
-    reason="no chromium on PATH, so the notebooks were not tried in a browser",
-)
+pytestmark = needs_chromium
 expect.set_options(timeout=1000 * PATIENCE)
 
 
@@ -90,11 +71,8 @@ def lab(checkout, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def browser():
-    assert CHROMIUM, "no chromium on PATH"
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
+    with launched() as browser:
         yield browser
-        browser.close()
 
 
 def new_page(browser):
@@ -107,11 +85,6 @@ def new_page(browser):
 def page(browser):
     with new_page(browser) as page:
         yield page
-
-
-def screenshot(page, name):
-    if folder := os.environ.get("TASEP_SCREENSHOTS"):
-        page.screenshot(path=Path(folder, f"{name}.png"))
 
 
 def assert_on_screen(page, tab):

@@ -1,3 +1,6 @@
+import importlib.util
+import subprocess
+import sys
 from pathlib import Path
 
 import nbformat
@@ -40,3 +43,35 @@ def test_a_students_copy_lacks_the_solutions_and_nothing_else(tasep, lesson):
     sources = [cell.source for cell in copy.cells]
     removed = [cell for cell in original.cells if cell.source not in sources]
     assert [cell.cell_type for cell in removed] == ["markdown"] * 4
+
+
+def install_cell(tasep, source):
+    assert tasep("notebooks", "class", "--student", "--install-from", source).exit_code == 0
+    cells = set()
+    for path in Path("class").rglob("*.ipynb"):
+        nbformat.validate(copy := nbformat.read(path, 4))
+        cells.add(next(cell.source for cell in copy.cells if cell.cell_type == "code"))
+    (cell,) = cells
+    return cell
+
+
+def test_the_install_cell_hands_its_source_to_pip_as_text(tasep, monkeypatch):
+    source, calls = """l'été "$HOME" {x}\\; ls""", []
+    cell = install_cell(tasep, source)
+
+    def pip(command, **_):
+        calls.append(command)
+        return subprocess.CompletedProcess(command, 1, "", "no such file")
+
+    monkeypatch.setattr(subprocess, "run", pip)
+    exec(cell, {})
+    assert not calls, "the package is there already"
+    monkeypatch.setattr(importlib.util, "find_spec", lambda _: None)
+    with pytest.raises(RuntimeError, match="no such file"):
+        exec(cell, {})
+    assert calls == [[sys.executable, "-m", "pip", "install", "--", source]]
+
+
+def test_an_empty_source_is_refused(tasep):
+    assert "needs an address" in tasep("notebooks", "class", "--install-from", " ").output
+    assert not Path("class").exists()

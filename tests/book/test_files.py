@@ -1,0 +1,127 @@
+"""The built book, as files."""
+
+import importlib
+import json
+import os
+import pkgutil
+import re
+import subprocess
+import sys
+from functools import cache
+from urllib.parse import unquote, urlsplit
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+
+import tasep_core
+from book.launch import COLAB_BRANCH, Repository
+from book.pages import write_sources
+from support import PATIENCE, REPOSITORY
+from tasep_core.reproduce._catalogue import all_notebooks
+
+NOTEBOOKS = [notebook for notebook in all_notebooks() if notebook.name != "index"]
+
+
+@cache
+def soup(path):
+    return BeautifulSoup(path.read_bytes(), "html.parser")
+
+
+@cache
+def anchors(path):
+    return {tag["id"] for tag in soup(path).select("[id]")}
+
+
+def pages(site):
+    return [path for path in site.rglob("*.html") if "_static" not in path.parts]
+
+
+def build(folder, **environment):
+    command = [sys.executable, "-m", "book", folder]
+    options = {"capture_output": True, "text": True, "timeout": PATIENCE}
+    return subprocess.run(command, cwd=REPOSITORY, env=os.environ | environment, **options)
+
+
+def test_every_link_within_the_book_leads_somewhere(site):
+    broken, count = [], 0
+    for page in pages(site):
+        for tag in soup(page).select("[href], [src]"):
+            link = urlsplit(tag.get("href") or tag.get("src", ""))
+            if link.scheme == "data" or (link.scheme == "https" and tag.name == "a"):
+                continue
+            target = (page.parent / unquote(link.path)).resolve() if link.path else page
+            found = not link.netloc and target.is_file() and target.is_relative_to(site)
+            if not found or (link.fragment and unquote(link.fragment) not in anchors(target)):
+                broken.append((page.name, link.geturl()))
+            count += 1
+    assert count > 1000 and not broken
+
+
+def test_every_notebook_and_output_can_be_downloaded_as_stored(site):
+    offered = {
+        (page.parent / link["href"]).read_bytes()
+        for page in pages(site)
+        for link in soup(page).select(".buttons a.download")
+    }
+    outputs = json.loads((REPOSITORY / "figures/manifest.json").read_bytes())["outputs"]
+    files = [*(n.path for n in NOTEBOOKS), *(REPOSITORY / "figures" / name for name in outputs)]
+    assert not [file.name for file in files if file.read_bytes() not in offered]
+
+
+def test_no_page_or_paragraph_appears_twice(site):
+    titles = [link.get_text() for link in soup(site / "index.html").select(".bd-docs-nav a")]
+    assert len(set(titles)) == len(titles) > len(NOTEBOOKS)
+    seen = {}
+    for page in [page for page in pages(site) if page.parent.name != "reference"]:
+        for paragraph in soup(page).select("article p"):
+            if len(text := " ".join(paragraph.get_text().split())) > 150:
+                assert seen.setdefault(text, page) == page, text
+
+
+def test_the_reference_has_every_public_name(site):
+    described = set().union(*map(anchors, site.glob("reference/*.html")))
+    modules = [m.name for m in pkgutil.walk_packages(tasep_core.__path__, "tasep_core.")]
+    names = {
+        f"{module}.{name}"
+        for module in modules
+        if "._" not in module and not module.endswith(".cli")
+        for name in getattr(importlib.import_module(module), "__all__", [])
+    }
+    assert len(names) > 50 and names <= described
+
+
+def test_without_an_address_there_are_no_launch_buttons(tmp_path):
+    assert Repository.from_environment({}) is None
+    write_sources(tmp_path, None)
+    sources = [path.read_text(encoding="utf-8") for path in tmp_path.glob("notebooks/**/*.ipynb")]
+    assert sources and not re.search("mybinder|colab.research", "".join(sources))
+
+
+def test_with_an_address_each_notebook_can_be_launched(tmp_path):
+    result = build(tmp_path, GITHUB_REPOSITORY="OWNER/NAME", GITHUB_SHA="abc")
+    assert result.returncode == 0, result.stderr
+    colab = f"https://colab.research.google.com/github/OWNER/NAME/blob/{COLAB_BRANCH}/"
+    for notebook in NOTEBOOKS:
+        page = soup(tmp_path / f"notebooks/{notebook.label}.html")
+        to_binder, to_colab = (link["href"] for link in page.select(".buttons a.external"))
+        address, _, path = to_binder.partition("?urlpath=lab/tree/")
+        assert address == "https://mybinder.org/v2/gh/OWNER/NAME/abc"
+        assert REPOSITORY / path == notebook.path
+        copy = nbformat.read(tmp_path / "colab" / to_colab.removeprefix(colab), 4)
+        assert "https://github.com/OWNER/NAME/archive/abc.zip" in copy.cells[1].source
+        for link in re.findall(r"\]\((\S+\.ipynb)\)", "".join(c.source for c in copy.cells)):
+            assert link.startswith(colab)
+            assert (tmp_path / "colab" / link.removeprefix(colab)).exists()
+    workflow = (REPOSITORY / ".github/workflows/pages.yml").read_text(encoding="utf-8")
+    assert f"refs/heads/{COLAB_BRANCH}" in workflow
+
+
+@pytest.mark.parametrize(
+    ("address", "said"), [("", "something other than a book"), ("a b", "must be OWNER/NAME")]
+)
+def test_a_mistake_is_named_and_costs_nothing(tmp_path, address, said):
+    (tmp_path / "notes.txt").write_text("mine")
+    result = build(tmp_path / "new" if address else tmp_path, GITHUB_REPOSITORY=address)
+    assert result.returncode == 1 and said in result.stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["notes.txt"]
