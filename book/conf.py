@@ -54,6 +54,13 @@ def _describe_figures(app: Sphinx, tree: nodes.document) -> None:
             image["download"] = f"{name}_{number}.png"
 
 
+def _keep_tags(_: Sphinx, tree: nodes.document) -> None:
+    """Sphinx would wrap a formula of several lines in `split`, which allows no number."""
+    for formula in tree.findall(nodes.math_block):
+        if r"\tag" in (text := formula.astext()):
+            formula[:], formula["no-wrap"] = [nodes.Text(rf"\[{text}\]")], True
+
+
 def _visit_image(writer: Any, image: nodes.image) -> None:
     type(writer).visit_image(writer, image)
     if name := image.get("download"):
@@ -63,5 +70,9 @@ def _visit_image(writer: Any, image: nodes.image) -> None:
 
 def setup(app: Sphinx) -> None:
     app.connect("doctree-read", _describe_figures)
+    app.connect("doctree-read", _keep_tags)
+    # Search fetches its excerpts, which a page opened from disk may not do.
+    excerpts = "DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = location.protocol != 'file:';"
+    app.add_js_file(None, body=excerpts)
     app.add_node(nodes.image, override=True, html=(_visit_image, lambda *_: None))
     app.set_html_assets_policy("always")  # Otherwise mathematics in an output gets no MathJax.

@@ -57,7 +57,7 @@ def visit(browser, site):
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_is_typeset_and_fits_a_laptop_and_a_phone(visit, name):
     page = visit(name)
-    assert page.locator("details[open]").count() == 0
+    assert page.locator("article details[open]").count() == 0
     page.evaluate("document.querySelectorAll('article details').forEach(d => d.open = true)")
     assert page.locator("mjx-merror, .math:not(:has(mjx-container))").count() == 0
     prose = page.locator("article :is(p, td, h1, h2):not(:has(code)), .bd-docs-nav a")
