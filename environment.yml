@@ -7,7 +7,7 @@ dependencies:
   - python=3.12  # Binder reads one version, and no range.
   - click>=8.2
   - ipykernel>=6.17.1
-  - ipywidgets>=7.7.1
+  - ipywidgets>=8.1
   - matplotlib>=3.10
   - numba>=0.61.2
   - numpy>=2.1.3

@@ -18,7 +18,7 @@ myst_enable_extensions = ["dollarmath", "html_image"]
 myst_heading_anchors = 3
 nb_execution_mode = "off"
 nb_render_markdown_format = "myst"
-smartquotes_action = "qe"  # Two hyphens stay two.
+smartquotes_action = "De"  # Quotes stay as Python needs them.
 
 default_role = "code"
 add_module_names = False
@@ -42,6 +42,7 @@ html_theme_options = {
     "show_toc_level": 2,
 }
 html_static_path, html_css_files = ["static"], ["book.css"]
+html_show_search_summary = False  # It fetches pages, which a book opened from disk may not do.
 html_copy_source = html_show_copyright = html_use_index = html_domain_indices = False
 
 
@@ -71,8 +72,5 @@ def _visit_image(writer: Any, image: nodes.image) -> None:
 def setup(app: Sphinx) -> None:
     app.connect("doctree-read", _describe_figures)
     app.connect("doctree-read", _keep_tags)
-    # Search fetches its excerpts, which a page opened from disk may not do.
-    excerpts = "DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = location.protocol != 'file:';"
-    app.add_js_file(None, body=excerpts)
     app.add_node(nodes.image, override=True, html=(_visit_image, lambda *_: None))
     app.set_html_assets_policy("always")  # Otherwise mathematics in an output gets no MathJax.

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
-from nbformat.v4 import new_markdown_cell
+from nbformat.v4 import new_output
 
 from book.launch import Repository
 from tasep_core.reproduce._catalogue import Notebook, all_notebooks
@@ -20,6 +20,13 @@ _KINDS = {
     ".md": "Table (Markdown)",
     ".tex": "Table (LaTeX)",
 }
+_FOLDS = {"folded": "The code", "checks": "Reading and checking the parameters"}
+_NOT_LIVE = """
+```{note}
+Nothing runs on this page. For the parts that you work yourself, open the notebook in
+[JupyterLab or Colab](/docs/installing.md).
+```
+"""
 _VERDICTS = (
     "This notebook's results have [a page of their own](/verdicts.md). Here is how they arise."
 )
@@ -28,12 +35,13 @@ _VERDICTS = (
 def write_sources(folder: Path, repository: Repository | None) -> None:
     shutil.copytree(BOOK / "reference", folder / "reference")
     shutil.copytree(BOOK.parent / "docs", folder / "docs")
-    # Sphinx takes no pages from here; see conf.py.
-    shutil.copytree(FIGURES, folder / "downloads")
-    front = (BOOK / "index.md").read_text(encoding="utf-8")
-    (folder / "index.md").write_text(front, encoding="utf-8")
+    shutil.copytree(FIGURES, folder / "downloads")  # conf.py takes no pages from here.
+    shutil.copy(BOOK / "index.md", folder)
+    if repository:
+        with (folder / "index.md").open("a", encoding="utf-8") as front:
+            front.write(f"\nThe source is at <https://github.com/{repository.name}>.\n")
     title, report = (FIGURES / "claims.md").read_text(encoding="utf-8").split("\n", 1)
-    verdicts = f"{title}\n\n{_bar(_downloads('claims'))}\n{report}"
+    verdicts = f"{title}\n\n{_bar(_downloads('claims'))}\n{_linked(report)}"
     (folder / "verdicts.md").write_text(verdicts, encoding="utf-8")
     for notebook in all_notebooks():
         if notebook.name != "index":  # The front page and the sidebar take its place.
@@ -45,35 +53,57 @@ def write_sources(folder: Path, repository: Repository | None) -> None:
 
 def _page(notebook: Notebook, repository: Repository | None) -> NotebookNode:
     page = nbformat.read(notebook.path, 4)
-    # Nobody can write an explanation into a web page.
-    page.cells = [c for c in page.cells if "explanation" not in c.metadata.get("tags", [])]
-    for cell in page.cells:
-        if {"folded", "checks"} & set(cell.metadata.get("tags", [])):
-            cell.metadata.tags.append("hide-input")
-            cell.metadata.mystnb = _prompts(cell)
-        if cell.cell_type == "markdown":
-            cell.source = re.sub(r"\]\((\.\./)?index\.ipynb\)", "](/index.md)", cell.source)
-        elif notebook.name == "claims":
-            cell.outputs = []
-
-    buttons = [f"{{download}}`Notebook </downloads/{notebook.path.name}>`"]
+    is_live = any({"answer", "skip-execution"} & _tags(cell) for cell in page.cells)
+    page.cells = _for_reading(page.cells)
     title, text = page.cells[0].source.split("\n", 1)
+    buttons = [f"{{download}}`Notebook </downloads/{notebook.path.name}>`"]
     if notebook.name == "claims":
         title, text = "# How each claim is checked", f"\n{_VERDICTS}\n{text}"
+        _leave_out_results(page.cells)
     else:
         buttons += _downloads(notebook.name)
     if repository:
         buttons.append(f"[Run on Binder]({repository.binder(notebook.label)})")
         buttons.append(f"[Run on Colab]({repository.colab(notebook.label)})")
-    page.cells[0] = new_markdown_cell(f"{title}\n\n{_bar(buttons)}\n{text}")
+    page.cells[0].source = f"{title}\n\n{_bar(buttons)}\n{_NOT_LIVE * is_live}{text}"
     return page
 
 
-def _prompts(cell: NotebookNode) -> dict[str, str]:
-    """A folded cell is known by its opening comment."""
-    comment = re.match(r"# (.*)", cell.source)
-    words = comment[1] if comment and "folded" in cell.metadata.tags else "Checks of the parameters"
-    return {"code_prompt_show": words, "code_prompt_hide": words}
+def _tags(cell: NotebookNode) -> set[str]:
+    return set(cell.metadata.get("tags", []))
+
+
+def _for_reading(cells: list[NotebookNode]) -> list[NotebookNode]:
+    """Without the cells to write or slide in, and with each run of folded cells as one."""
+    kept: list[NotebookNode] = []
+    for cell in cells:
+        if cell.cell_type == "markdown":
+            cell.source = _linked(cell.source)
+        for tag, words in _FOLDS.items():
+            if tag in _tags(cell):
+                cell.metadata.tags.append("hide-input")
+                cell.metadata.mystnb = {"code_prompt_show": words, "code_prompt_hide": words}
+        if kept and "folded" in _tags(cell) & _tags(kept[-1]):
+            kept[-1].source += f"\n\n\n{cell.source}"
+            kept[-1].outputs += cell.outputs
+        elif not {"explanation", "skip-execution"} & _tags(cell):
+            kept.append(cell)
+    return kept
+
+
+def _leave_out_results(cells: list[NotebookNode]) -> None:
+    pointer = {"text/markdown": "*This table is [with the verdicts](/verdicts.md).*"}
+    for cell in cells:
+        if cell.cell_type == "code":
+            tables = [o for o in cell.outputs if "text/markdown" in o.get("data", {})]
+            cell.outputs = [new_output("display_data", pointer) for _ in tables]
+
+
+def _linked(text: str) -> str:
+    """A notebook that is handed out alone can only name these. The book can link to them."""
+    text = re.sub(r"\]\((\.\./)?index\.ipynb\)", "](/index.md)", text)
+    text = text.replace("`beyond/claims`", "[](/notebooks/beyond/claims.ipynb)")
+    return re.sub(r"`(docs/\w+\.md)`", r"[](/\1)", text)
 
 
 def _downloads(name: str) -> list[str]:

@@ -125,6 +125,8 @@ def one_of(name: str, value: Any, choices: Sequence[str]) -> str:
 
 
 def generator(name: str, seed: Any) -> np.random.Generator:
+    if isinstance(seed, np.random.RandomState):  # NumPy does this itself from 2.2 on.
+        seed = seed._bit_generator
     try:
         return np.random.default_rng(seed)
     except (TypeError, ValueError) as error:

@@ -78,7 +78,8 @@ def test_conda_and_pip_ask_for_the_same():
     *specs, pip = yaml.safe_load((REPOSITORY / "environment.yml").read_text())["dependencies"]
     project = PROJECT["project"]
     assert re.fullmatch(r"python=3\.\d+", specs[0]), "Binder reads one version, and no range"
-    assert specs[1:] == [*project["dependencies"], *project["optional-dependencies"]["lab"], "pip"]
+    wanted = [*project["dependencies"], *project["optional-dependencies"]["lab"], "pip"]
+    assert specs[1:] == list({spec.split(">=")[0]: spec for spec in wanted}.values())
     assert [MatchSpec(spec, strict=True).name.normalized for spec in specs] == [
         re.split("[<>=]", spec)[0] for spec in specs
     ]

@@ -6,9 +6,10 @@
 # %% [markdown]
 # # The exact law of the exit time
 #
-# The paper's exact results stop at three particles on twenty sites, because the master equation
-# grows too fast. Yet a formula gives the whole law of $T$, and `exit_time_law` evaluates it for up
-# to 200 particles on $10^7$ sites. This notebook shows where it comes from, and tests each step.
+# Beyond two particles, the paper's exact results stop at three on twenty sites, because the master
+# equation grows too fast. Yet a formula gives the whole law of $T$, and `exit_time_law` evaluates
+# it for up to 200 particles on $10^7$ sites. This notebook shows where it comes from, and tests
+# each step.
 
 # %% tags=["parameters"]
 N = 6  # particles on a small lattice, where the master equation still works

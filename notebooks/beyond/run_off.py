@@ -66,7 +66,7 @@ use_style()
 # that are five times slower.
 
 # %%
-if not path:
+if not path:  # With a rates_file, the checks above have set `path` and read `rates`.
     rates = rng.lognormal(np.log(10), 0.4, 240)
     rates[150:166] /= 5
 name, L = path.name if path else f"a made-up gene (seed {seed})", len(rates)

@@ -35,7 +35,7 @@ use_style()
 # that, and `simulate` makes one *history*: a record of who hopped when. Watch before you read on.
 # What rules do the particles seem to follow?
 
-# %%
+# %% tags=["nbval-ignore-output"]
 history = simulate(Tasep(6, 20), rng=rng)
 animate(history, frames=60)
 

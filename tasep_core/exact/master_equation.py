@@ -17,7 +17,7 @@ __all__ = ["markov_matrix"]
 def markov_matrix(model: Tasep) -> tuple[sparse.csr_array, list[tuple[int, ...]]]:
     """The generator M of the master equation, and its configurations.
 
-    For the paper's model it is Eq. 3, restricted to what the start can reach.
+    For the paper's model it is Eq. 3, restricted to what the start can reach, in another order.
 
     Parameters
     ----------

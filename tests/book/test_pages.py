@@ -24,6 +24,9 @@ OVERFLOWING = """selector => {
         .filter(e => e.scrollWidth > e.clientWidth + 1 || e.getBoundingClientRect().right > edge)
         .map(e => e.innerText?.slice(0, 80) || e.outerHTML.slice(0, 80));
 }"""
+CUT_OFF_FORMULAS = """[...document.querySelectorAll("div.math")].filter(
+    e => e.querySelector("mjx-math").getBoundingClientRect().x < e.getBoundingClientRect().x - 1
+).length"""
 CODE = "article :is(.cell_input, .highlight-python, .highlight-sh, .doctest, .highlight-pycon) pre"
 
 
@@ -67,8 +70,9 @@ def test_a_page_is_typeset_and_fits_a_laptop_and_a_phone(visit, name):
     for screen, size in SCREENS.items():
         page.set_viewport_size(size)
         assert page.evaluate(OVERFLOWING, f"{CODE}, article img") == []
+        assert page.evaluate(CUT_OFF_FORMULAS) == 0
         assert page.evaluate("document.documentElement.scrollWidth") <= size["width"]
-        screenshot(page, f"book_{name.replace('/', '_')}_{screen}", full_page=True)
+        screenshot(page, f"book_{name.replace('/', '_')}_{screen}", full_page=True, animations="disabled")
 
 
 def test_the_front_page_has_the_question_the_answer_and_figure_4(visit):
