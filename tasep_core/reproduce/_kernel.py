@@ -20,6 +20,7 @@ def own_kernel(scratch: Path, started: list[AsyncKernelManager]) -> type[AsyncKe
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
         # The matrices are small, and idle BLAS threads would spin on cores that others need.
         "OPENBLAS_NUM_THREADS": "1",
+        "PYDEVD_DISABLE_FILE_VALIDATION": "1",  # Older kernels warn about a debugger at each start.
     }
     if CHECKOUT:
         paths = [str(CHECKOUT), os.environ.get("PYTHONPATH")]

@@ -72,7 +72,9 @@ def test_a_page_is_typeset_and_fits_a_laptop_and_a_phone(visit, name):
         assert page.evaluate(OVERFLOWING, f"{CODE}, article img") == []
         assert page.evaluate(CUT_OFF_FORMULAS) == 0
         assert page.evaluate("document.documentElement.scrollWidth") <= size["width"]
-        screenshot(page, f"book_{name.replace('/', '_')}_{screen}", full_page=True, animations="disabled")
+        screenshot(
+            page, f"book_{name.replace('/', '_')}_{screen}", full_page=True, animations="disabled"
+        )
 
 
 def test_the_front_page_has_the_question_the_answer_and_figure_4(visit):
