@@ -25,9 +25,8 @@ def plot(table: pd.DataFrame) -> None:
     figure, ax = plt.subplots(figsize=(6.4, 3))
     speed = table["times bngsim"].drop(samplers.DRAW)
     colours = ["0.6" if name in ("rebop", "bngsim") else "C0" for name in speed.index]
-    ax.bar_label(
-        ax.barh(speed.index, speed, color=colours, log=True), speed.map(rounded), padding=3
-    )
+    bars = ax.barh(speed.index, speed, color=colours, log=True)
+    ax.bar_label(bars, speed.map(rounded), padding=4, bbox={"color": "white", "pad": 1})
     draw = table.loc[samplers.DRAW, "times bngsim"]
     ax.axvline(draw, color="C1", linestyle="--", zorder=0)
     ax.text(1.15 * draw, 0, "one NumPy\ndraw per hop", color="C1", va="center")
