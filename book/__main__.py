@@ -15,7 +15,7 @@ from book.pages import BOOK, write_sources
 parser = argparse.ArgumentParser(prog="python -m book", description=__doc__)
 parser.add_argument("folder", type=Path)
 folder = parser.parse_args().folder
-if folder.exists() and not (folder / ".buildinfo").exists() and any(folder.glob("*")):
+if folder.is_file() or (any(folder.glob("*")) and not (folder / ".buildinfo").exists()):
     sys.exit(f"{folder} holds something other than a book; choose another folder")
 try:
     repository = Repository.from_environment(os.environ)
