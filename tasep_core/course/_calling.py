@@ -54,6 +54,8 @@ def ask(function: Any, *arguments: Any, watch: bool = True) -> Any:
     try:
         with _line_limit(function) if watch else nullcontext():
             result = function(*own)
+            if isinstance(result, Iterator):  # Its code runs only now, and may fail too.
+                result = list(result)
     except _Endless:
         fault = f"was stopped after {_MOST_LINES:,} lines. Can its loop ever end?"
     except Exception as error:

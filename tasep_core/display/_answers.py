@@ -53,8 +53,9 @@ def check_mean(samples: Any, expected: float, std: float | None = None) -> None:
     expected
         Their true mean.
     std
-        The standard deviation of one right sample. With it, the spread is checked too. Without
-        it the samples' own spread sets the error, and they fail if that hides a mean of 0.
+        The standard deviation of one right sample. With it, the spread is checked too, which
+        suits laws with a kurtosis up to 50. Without it the samples' own spread sets the error, and
+        they fail if that hides a mean of 0.
 
     Examples
     --------
@@ -83,6 +84,7 @@ def _spread_agrees(values: Floats, std: float) -> bool:
     if not std or not np.ptp(values):
         return not std and not np.ptp(values)
     # The error of log(variance) is √((kurtosis − 1)/n); no less than a Gaussian's is assumed.
-    kurtosis = max(np.mean((values - values.mean()) ** 4) / values.var() ** 2, 3)
+    # It is capped, or a few wild samples would make their own allowance.
+    kurtosis = np.clip(np.mean((values - values.mean()) ** 4) / values.var() ** 2, 3, 50)
     error = np.sqrt((kurtosis - 1) / (values.size - 1))
     return bool(abs(np.log(values.var(ddof=1) / std**2)) <= 5 * error)

@@ -46,6 +46,7 @@ WRONG = [
     ("who_can_hop", f"mobile = lambda sites: {FREE} * 2", "not right"),
     ("who_can_hop", "mobile = lambda sites: [s + 1 not in sites for s in sites]", "True and False"),
     ("who_can_hop", "mobile = lambda sites: [sites[len(sites)]]", "raised IndexError"),
+    ("who_can_hop", "mobile = lambda sites: (sites[i + 1] for i in range(3))", "raised IndexError"),
     ("gillespie", variant("gillespie", WAIT, "1 / len(free)"), "Is your wait random?"),
     ("gillespie", variant("gillespie", WAIT, "rng.exponential(len(free))"), "not its rate"),
     ("gillespie", variant("gillespie", WAIT, "rng.exponential()"), "how many particles"),

@@ -135,6 +135,7 @@ def test_outputs_have_the_same_bytes_whatever_the_date_and_the_users_settings(
         (partial(display.check_mean, std=1), [0, 2] * 50, 1.3, "✓"),
         (partial(display.check_mean, std=1), [-3, 3] * 50, 0, "✗ Not yet: the samples vary too m"),
         (partial(display.check_mean, std=1), [1] * 100, 1, "✗ Not yet: the samples vary too l"),
+        (partial(display.check_mean, std=1), [0] * 2998 + [-200, 200], 0, "✗"),
         (display.check, np.nan, 1, "✗"),
         (display.check, [1], [1, 1], "✗"),
         (display.check, "1", 1, "✗"),
