@@ -418,7 +418,7 @@ check_exercise("no_exclusion", free_delay)
 #
 # **With $N$** it grows very slowly. A Gaussian exceeds $z$ standard deviations with a probability
 # of roughly $e^{-z^2/2}$. That is $1/N$ at $z = \sqrt{2\ln N}$, which is how the largest of $N$
-# grows. That takes a huge $N$ to become accurate, and the values above are still some 0.5 below it.
+# grows. That takes a huge $N$ to become accurate, and the values above are still some 0.6 below it.
 # What exclusion does is to hand each delay on to the next particle, so that they pile up to
 # $2\sqrt N$.
 #
