@@ -57,9 +57,11 @@ def read_numbers(answer: Any, name: str = "The answer") -> Floats:
     return values.real
 
 
-def agrees(values: Floats, expected: ArrayLike) -> NDArray[np.bool_]:
-    """Equal but for floating point, or rightly rounded to 2+ decimals and 3+ digits."""
+def agrees(values: Floats, expected: ArrayLike, tolerance: ArrayLike | None) -> NDArray[np.bool_]:
+    """Without a tolerance: equal, or rightly rounded to 2+ decimals and 3+ digits."""
     wanted = np.asarray(expected, dtype=float)
+    if tolerance is not None:
+        return abs(values - wanted) <= np.asarray(tolerance)
     same = np.isclose(values, wanted, rtol=1e-11, atol=1e-9)
     for decimals in range(2, 9):
         step = 10.0**-decimals

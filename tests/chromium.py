@@ -10,7 +10,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
+
+from support import PATIENCE
 
 CHROMIUM = next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
@@ -27,6 +29,7 @@ needs_chromium = pytest.mark.skipif(
     not CHROMIUM and not os.environ.get("TASEP_REQUIRE_BROWSER"),
     reason="no chromium on PATH, so nothing was tried in a browser",
 )
+expect.set_options(timeout=1000 * PATIENCE)
 
 
 @contextmanager
@@ -41,3 +44,13 @@ def launched():
 def screenshot(page, name, **options):
     if folder := os.environ.get("TASEP_SCREENSHOTS"):
         page.screenshot(path=Path(folder, f"{name}.png"), **options)
+
+
+def assert_the_film_plays(page):
+    film, frames = page.get_by_alt_text("particles hopping along the lattice"), set()
+    expect(film).to_have_js_property("complete", True)
+    for _ in range(100):
+        frames.add(film.screenshot())
+        if len(frames) == 3:
+            break
+    assert len(frames) == 3

@@ -12,17 +12,13 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
-from support import REPOSITORY
+from support import REPOSITORY, code_blocks, tags
 
 LESSONS = sorted(REPOSITORY.glob("notebooks/course/lesson*.py"))
 
 
-def tags(cell):
-    return cell.metadata.get("tags", [])
-
-
 def fenced(cell, language):
-    return "".join(re.findall(rf"^```{language}\n(.*?)^```", cell.source, re.DOTALL | re.MULTILINE))
+    return "".join(code_blocks(cell.source, language))
 
 
 def run(code, names):
@@ -36,7 +32,7 @@ class Exercise:
     """The cells from a blank to its solution. `before` is all that precedes them in the lesson."""
 
     def __init__(self, before, cells):
-        self.before, self.cells = before, cells
+        self.before = before
         self.blank, self.solution = cells[0], cells[-1]
         (self.check,) = [c for c in cells if "check_exercise(" in c.source]
         self.name = re.search(r'check_exercise\("(\w+)"', self.check.source)[1]
@@ -64,7 +60,7 @@ class Exercise:
 
 def answer_in(solution):
     """The first block of code. Later ones explore the open questions."""
-    return re.search(r"^```python\n(.*?)^```", solution.source, re.DOTALL | re.MULTILINE)[1]
+    return code_blocks(solution.source, "python")[0]
 
 
 @cache

@@ -1,5 +1,6 @@
 """What several test modules share."""
 
+import re
 import subprocess
 import sys
 import threading
@@ -61,6 +62,14 @@ def assert_law(samples, cdf):
 
 def assert_close(actual, expected, rtol=1e-9):
     np.testing.assert_allclose(actual, expected, rtol=rtol, atol=0)
+
+
+def tags(cell):
+    return cell.metadata.get("tags", [])
+
+
+def code_blocks(markdown, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", markdown, re.DOTALL | re.MULTILINE)
 
 
 def run_python(code, **options):

@@ -4,14 +4,14 @@ import re
 import matplotlib.pyplot as plt
 import pytest
 
-from support import REPOSITORY
+from support import REPOSITORY, code_blocks
 
 PAGES = [REPOSITORY / "README.md", *sorted(REPOSITORY.glob("docs/*.md"))]
 
 
 def blocks(page, language):
     text = (REPOSITORY / page).read_text(encoding="utf-8")
-    return "\n".join(re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE))
+    return "\n".join(code_blocks(text, language))
 
 
 def test_the_readme_prints_what_its_comments_say(capsys):

@@ -28,11 +28,8 @@ def expect_numbers(
 ) -> None:
     """`mistakes` maps a hint to the answer that earns it. Without a tolerance, see `agrees`."""
 
-    def close_to(other: Any) -> Any:
-        return agrees(values, other) if tolerance is None else abs(values - other) <= tolerance
-
     def matches(other: ArrayLike) -> bool:
-        return np.shape(other) == values.shape and close_to(other).all()
+        return np.shape(other) == values.shape and bool(agrees(values, other, tolerance).all())
 
     values, wanted = read_numbers(answer, name).squeeze(), np.asarray(truth, dtype=float)
     if matches(wanted):
@@ -45,7 +42,7 @@ def expect_numbers(
     if values.shape != wanted.shape:
         count = f"{wanted.size} numbers in a row" if wanted.ndim else "one number"
         raise Wrong(f"{said}, but must be {count}.")
-    right = close_to(wanted)
+    right = agrees(values, wanted, tolerance)
     which = f" Look at entry {right.argmin() + 1} of {right.size}." if wanted.ndim else ""
     if tolerance is None and np.allclose(values, wanted, rtol=0.01):
         raise Wrong(f"{said}: close, but not right. If you rounded, keep more digits.{which}")

@@ -52,17 +52,15 @@ def moments(mean: Any, variance: Any) -> None:
 
 
 def road_works(means: Any) -> None:
-    def with_one(rate: float) -> list[float]:
-        return [_mean(Tasep(3, 8, hop_rate=row)) for row in np.where(np.eye(8), rate, 1)]
+    def with_rate(rate: float, places: Any) -> list[float]:
+        return [_mean(Tasep(3, 8, hop_rate=row)) for row in np.where(places, rate, 1)]
 
     require_filled(means=means)
-    truth = with_one(0.2)
+    truth, stale = with_rate(0.2, np.eye(8)), with_rate(0.2, np.tri(8))
     mistakes = {
         "Begin with site 1.": truth[::-1],
-        "That is for a fast site. hop_rate holds rates, not waits.": with_one(5),
-        "Only one site is slow at a time: start each choice from fresh rates.": [
-            _mean(Tasep(3, 8, hop_rate=row)) for row in np.where(np.tri(8), 0.2, 1)
-        ],
+        "That is for a fast site. hop_rate holds rates, not waits.": with_rate(5, np.eye(8)),
+        "Only one site is slow at a time: start each choice from fresh rates.": stale,
     }
     expect_numbers("with_road_works", means, truth, mistakes)
 

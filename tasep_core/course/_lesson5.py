@@ -24,7 +24,7 @@ def bulk(answer: Any) -> None:
     }
     # Each order of α, β and ½, on both sides of α + β = 1, and rates above 1.
     pairs = [(0.2, 0.4), (0.3, 0.6), (0.35, 0.9), (0.45, 1.5), (0.6, 0.8), (0.7, 2.0), (1.2, 3.0)]
-    pairs += [(0.5, 0.8)]
+    pairs += [(0.5, 0.8)]  # on the border of two phases
     expect_function(answer, [*pairs, *(pair[::-1] for pair in pairs)], _bulk, mistakes)
 
 

@@ -38,7 +38,7 @@ def check(answer: Any, expected: ArrayLike, tolerance: ArrayLike | None = None) 
         values = read_numbers(answer)
         if values.shape != wanted.shape:
             raise Wrong(f"Expected an array of shape {wanted.shape}, not {values.shape}.")
-        right = agrees(values, wanted) if tolerance is None else abs(values - wanted) <= tolerance
+        right = agrees(values, wanted, tolerance)
         if not right.all():
             raise Wrong(f"Not yet: {values[~right][0]:.10g} is not right.")
 

@@ -3,12 +3,11 @@
 import pytest
 from playwright.sync_api import expect
 
-from chromium import launched, needs_chromium, screenshot
+from chromium import assert_the_film_plays, launched, needs_chromium, screenshot
 from support import PATIENCE, REPOSITORY
 from tasep_core.reproduce._catalogue import all_notebooks
 
 pytestmark = needs_chromium
-expect.set_options(timeout=1000 * PATIENCE)
 PAGES = [
     "index",
     "verdicts",
@@ -99,9 +98,4 @@ def test_a_solution_unfolds_and_the_animation_plays(visit):
     expect(solution.locator("pre")).to_be_hidden()
     solution.locator("summary").click()
     expect(solution.locator("pre")).to_be_visible()
-    film, frames = page.get_by_alt_text("particles hopping along the lattice"), set()
-    for _ in range(100):
-        frames.add(film.screenshot())
-        if len(frames) == 3:
-            break
-    assert len(frames) == 3
+    assert_the_film_plays(page)

@@ -6,7 +6,8 @@ import re
 import nbformat
 import pytest
 
-from lessons import LESSONS, answer_in, assert_right, exercises, fenced, run, tags
+from lessons import LESSONS, answer_in, assert_right, exercises, fenced, run
+from support import tags
 from tasep_core.course import _EXERCISES, check_exercise
 
 each_exercise = pytest.mark.parametrize("name", exercises())

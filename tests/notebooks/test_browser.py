@@ -10,13 +10,12 @@ import time
 import pytest
 from playwright.sync_api import expect
 
-from chromium import launched, needs_chromium, screenshot
+from chromium import assert_the_film_plays, launched, needs_chromium, screenshot
 from support import PATIENCE
 from tasep_core.reproduce._copies import copy_notebooks
 
 IDLE = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
 pytestmark = needs_chromium
-expect.set_options(timeout=1000 * PATIENCE)
 
 
 @pytest.fixture(scope="module")
@@ -160,15 +159,8 @@ def test_run_all_leaves_the_explorer_on_a_small_screen(lab, page):
 
 def test_the_animation_plays(lab, page):
     page.goto(lab.format("copies/course/lesson1_gillespie.ipynb"))
-    film = page.get_by_alt_text("particles hopping along the lattice")
-    expect(film).to_have_js_property("complete", True)
-    frames = set()
-    for _ in range(100):
-        frames.add(film.screenshot())
-        if len(frames) == 3:
-            break
+    assert_the_film_plays(page)
     screenshot(page, "lesson")
-    assert len(frames) == 3
 
 
 class Editor:

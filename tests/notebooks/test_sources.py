@@ -11,17 +11,13 @@ import nbformat
 import pandas as pd
 import pytest
 
-from support import PATIENCE, REPOSITORY, assert_within_errors
+from support import PATIENCE, REPOSITORY, assert_within_errors, tags
 from tasep_core.exact.two_particles import mean_gap
 from tasep_core.reproduce._catalogue import ROOT, all_notebooks, select
 
 each_notebook = pytest.mark.parametrize(
     "path", [n.path for n in all_notebooks()], ids=lambda path: path.stem
 )
-
-
-def tags(cell):
-    return cell.metadata.get("tags", [])
 
 
 def test_every_source_has_its_notebook():
