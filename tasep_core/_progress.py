@@ -78,7 +78,8 @@ class _StageBar:
             from tqdm import tqdm
 
             self._tqdm = tqdm(bar_format="{desc}")
-            self._tqdm.start_t -= time.monotonic() - self._started  # The quiet seconds count too.
+            if not self._tqdm.disable:  # With TQDM_DISABLE=1, tqdm draws nothing and has no clock.
+                self._tqdm.start_t -= time.monotonic() - self._started  # The quiet seconds count.
 
         what, done, total = self._stage
         self._tqdm.desc = what

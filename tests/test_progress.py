@@ -1,10 +1,12 @@
 """The bar of the exact calls. That of the samplers is tested with their batches."""
 
+import os
 import pickle
 
 import numpy as np
 import pytest
 
+from support import run_python
 from tasep_core import (
     Tasep,
     _progress,
@@ -136,3 +138,14 @@ def test_an_error_closes_the_bar_and_the_next_call_has_its_own(long_calls, capsy
 def test_progress_must_be_true_false_or_none():
     with pytest.raises(TypeError, match="progress"):
         exit_time_law(MODEL, progress="yes")
+
+
+def test_tqdms_own_switch_turns_every_bar_off():
+    code = """
+import sys
+from tasep_core import *
+sys.stderr = sys.stdout
+model = Tasep(2, 3)
+mean = exit_time_law(model, progress=True).mean()
+print(round(mean, 6), len(sample_exit_times(model, 3, progress=True)))"""
+    assert run_python(code, env=os.environ | {"TQDM_DISABLE": "1"}) == "4.5 3\n"
