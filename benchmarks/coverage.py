@@ -15,11 +15,11 @@ import pandas as pd
 from scipy import stats
 
 from tasep_core import Fit, Tasep, sample_exit_times, sample_signal
-from tasep_core._rules import Rules
 from tasep_core.display import markdown_table
 from tasep_core.fitting._exit_law import law_of_exit_time
 from tasep_core.fitting._exit_times import checked_data, fit_to_law
 from tasep_core.fitting._run_off import fit_to_curve, model_curve
+from tasep_core.model._rules import Rules
 
 EXPERIMENTS = 500
 TRUE_RATE = 3.0

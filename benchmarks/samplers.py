@@ -18,7 +18,7 @@ from tasep_core import (
     sample_stationary,
     simulate,
 )
-from tasep_core._rules import Rules
+from tasep_core.model._rules import Rules
 
 MODEL = Tasep(50, 1000)
 DRAW = "NumPy's exponential draw"

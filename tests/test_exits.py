@@ -8,7 +8,7 @@ import pytest
 
 from support import ALL_METHODS, assert_close, assert_law, assert_mean
 from tasep_core import Tasep, exit_time_law, sample_exit_times, simulate
-from tasep_core._rules import Rules
+from tasep_core.model._rules import Rules
 from tasep_core.simulation._choice import choose_sampler
 from tasep_core.simulation._questions import ExitTimes
 

@@ -110,3 +110,29 @@ def test_pictures_show_what_is_covered():
     assert 'site 1" ' in (html := model._repr_html_()) and html.count("━") == 4
     bars = display.plot_lattice(model, ax=Figure().subplots()).collections[-2].get_segments()
     assert {x for (a, _), (b, _) in bars for x in range(1, 9) if a <= x <= b} == {1, 3, 4, 5, 7, 8}
+
+
+def test_replace_changes_only_what_is_named():
+    model = Tasep(2, 4, hop_rate=[1, Fraction(1, 3), 2, 1], start=[2, 4], speeds=[1, 2])
+    assert model.replace() == model
+    assert model.replace(back_rate=0.5) == dataclasses.replace(model, back_rate=0.5)
+    assert model.back_rate == 0
+
+
+def test_replace_works_out_afresh_only_a_start_that_was_never_given():
+    for model in [Tasep(2, 9), pickle.loads(pickle.dumps(Tasep(2, 9))), Tasep(0, 9).replace(N=2)]:
+        assert model.replace(L=20).replace(N=3, footprint=2).start == (1, 3, 5)
+    for start in [(1, 2), (2, 3)]:
+        given = pickle.loads(pickle.dumps(Tasep(2, 9, start=start).replace(L=20)))
+        assert given.start == start
+        assert given.replace(N=3, start=None).start == (1, 2, 3)
+        for change in [{"N": 3}, {"footprint": 2}]:
+            with pytest.raises(ValueError, match="start"):
+                given.replace(**change)
+
+
+def test_replace_checks_the_new_model():
+    with pytest.raises(ValueError, match="N must be at most L"):
+        Tasep(2, 9).replace(L=1)
+    with pytest.raises(TypeError, match=r"no parameter 'n'; it has N, L, lattice"):
+        Tasep(2, 9).replace(n=1)

@@ -69,7 +69,7 @@ def test_fitting_stands_above_the_roads():
 
 def test_the_physics_does_not_import_what_serves_the_notebooks():
     physics = {part_of(module) for module in IMPORTS} - FOR_NOTEBOOKS
-    assert {*ROADS, "model", "_rules"} <= physics
+    assert {*ROADS, "model"} <= physics
     assert not parts_imported_by(physics) & FOR_NOTEBOOKS
 
 
@@ -184,13 +184,10 @@ def test_sampling_works_where_no_cache_can_be_written(tmp_path):
 
 def test_the_rules_have_one_home():
     sources = [
-        path
-        for path in REPOSITORY.glob("tasep_core/**/*.py")
-        if path.stem not in ("model", "_rules")
+        path for path in REPOSITORY.glob("tasep_core/**/*.py") if path.parent.name != "model"
     ]
-    reaching = [
-        path.name for path in sources if re.search(r"model\._|\.lattice\b", path.read_text("utf-8"))
-    ]
+    into_a_model = re.compile(r"(?<!tasep_core\.)model\._|\.lattice\b")
+    reaching = [path.name for path in sources if into_a_model.search(path.read_text("utf-8"))]
     assert len(sources) > 30 and not reaching
 
 
@@ -207,5 +204,5 @@ def test_no_imports_go_in_a_circle():
         module: {name for name in names if not f"{module}.".startswith(f"{name}.")}
         for module, names in IMPORTS.items()
     }
-    assert "tasep_core._picture" in graph["tasep_core.model"]
+    assert "tasep_core.model._picture" in graph["tasep_core.model"]
     graphlib.TopologicalSorter(graph).prepare()

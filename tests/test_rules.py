@@ -16,8 +16,7 @@ from tasep_core import (
     simulate,
     stationary_state,
 )
-from tasep_core._rules import Rules
-from tasep_core._scope import Feature
+from tasep_core.model._rules import Feature, Rules
 
 SAMPLERS = [partial(sample_exit_times, histories=2, method=method) for method in METHODS]
 

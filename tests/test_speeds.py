@@ -23,7 +23,7 @@ from tasep_core import (
     sample_stationary,
     simulate,
 )
-from tasep_core._rules import Rules
+from tasep_core.model._rules import Rules
 from tasep_core.simulation._choice import choose_sampler
 from tasep_core.simulation._questions import ExitTimes
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from tasep_core._speed_colours import Speed
+from tasep_core.model._picture import Speed
 
 _MOST_ENTRIES = 3  # With more speeds than this, the legend shows the two ends of the range.
 

@@ -9,8 +9,6 @@ from functools import partial
 from typing import NamedTuple, Protocol
 
 from tasep_core._checks import Floats
-from tasep_core._rules import Rules
-from tasep_core._scope import Feature, Scope
 from tasep_core.exact._formulas.solution import (
     FormulaSolution,
     laguerre_for,
@@ -20,6 +18,7 @@ from tasep_core.exact._formulas.solution import (
 from tasep_core.exact.master_equation._absorption import Absorption
 from tasep_core.exact.master_equation._chain import GENERAL
 from tasep_core.exact.master_equation._ordered import OrderedConfigurations
+from tasep_core.model._rules import Feature, Rules, Scope
 
 # With this many configurations, the master equation gives the mean and the variance in a tenth of a
 # second. A formula needs about as long to tabulate the law of a small model.

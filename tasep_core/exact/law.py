@@ -18,13 +18,12 @@ from tasep_core._checks import Floats
 from tasep_core._numerics.distribution import CDF, PDF, SF, Distribution
 from tasep_core._numerics.doubles import SMALLEST_ACCURATE
 from tasep_core._progress import checked_progress, count, one_bar
-from tasep_core._rules import Rules
-from tasep_core._scope import Scope
 from tasep_core.exact._methods import METHODS, chain_gives_moments_sooner, solve
 from tasep_core.exact._zero_law import ZeroLaw
 from tasep_core.exact.master_equation._absorption import Absorption
 from tasep_core.exact.master_equation._chain import GENERAL
 from tasep_core.model import Tasep
+from tasep_core.model._rules import Rules, Scope
 
 __all__ = ["exit_time_law"]
 

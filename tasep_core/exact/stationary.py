@@ -16,8 +16,6 @@ from scipy import sparse
 from tasep_core import _limits
 from tasep_core._checks import Floats
 from tasep_core._progress import counted, one_bar
-from tasep_core._rules import Rules
-from tasep_core._scope import Feature, Scope
 from tasep_core.exact.master_equation._chain import BACKWARD, State, jump_rates
 from tasep_core.exact.master_equation._general import general_chain
 from tasep_core.exact.master_equation._linear import refusing_past_double_precision
@@ -27,6 +25,7 @@ from tasep_core.exact.master_equation._stationary import (
     weights_by_returns,
 )
 from tasep_core.model import Tasep
+from tasep_core.model._rules import Feature, Rules, Scope
 
 __all__ = ["StationaryState", "stationary_state"]
 

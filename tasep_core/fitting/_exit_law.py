@@ -6,11 +6,10 @@ import numpy as np
 from scipy import stats
 
 from tasep_core._checks import Floats
-from tasep_core._rules import Rules
-from tasep_core._scope import Feature
 from tasep_core.exact.law import exit_time_law
 from tasep_core.fitting._decay import Decay
 from tasep_core.fitting._experiment import prepare
+from tasep_core.model._rules import Feature, Rules
 
 # Up to these sizes, an exact law takes about a second at most.
 _MOST_IN_THE_PAPERS_MODEL = 50

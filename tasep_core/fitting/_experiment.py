@@ -12,8 +12,8 @@ import numpy as np
 
 from tasep_core import _limits
 from tasep_core._checks import Floats
-from tasep_core._rules import Rules
 from tasep_core.model import Tasep
+from tasep_core.model._rules import Rules
 from tasep_core.simulation.averages import sample_signal
 from tasep_core.simulation.exit_times import sample_exit_times
 

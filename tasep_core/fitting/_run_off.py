@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 from tasep_core import _checks, _limits
 from tasep_core._checks import Floats
 from tasep_core._progress import checked_progress, one_bar
-from tasep_core._rules import Rules
 from tasep_core.fitting._decay import Decay
 from tasep_core.fitting._experiment import checked_rules, prepare
 from tasep_core.fitting._least_squares import LeastSquares, mean_of_cells
 from tasep_core.fitting._result import Comparison, Fit, Report, checked_spread, new_fit, warn_of
 from tasep_core.model import Tasep
+from tasep_core.model._rules import Rules
 from tasep_core.simulation.averages import sample_signal
 
 # The model's curve.

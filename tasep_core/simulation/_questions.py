@@ -13,7 +13,7 @@ from typing import ClassVar
 import numpy as np
 
 from tasep_core._checks import Floats
-from tasep_core._rules import Rules
+from tasep_core.model._rules import Rules
 from tasep_core.simulation._traffic import Traffic, estimate_traffic, typical_duration
 from tasep_core.simulation._work import most_events
 

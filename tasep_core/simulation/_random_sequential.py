@@ -27,8 +27,7 @@ import numpy as np
 from numpy import uint64
 
 from tasep_core._checks import Floats, Integers
-from tasep_core._rules import Rules
-from tasep_core._scope import Feature, Scope
+from tasep_core.model._rules import Feature, Rules, Scope
 from tasep_core.simulation._questions import AtTimes, ExitTimes, Question, TimeAverages
 from tasep_core.simulation._runtime.arrivals import MAIN_LANE, draw_run, last_arrival
 from tasep_core.simulation._runtime.compile import inlined, kernel, without_branch

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from tasep_core._checks import Floats
-from tasep_core._scope import Scope
+from tasep_core.model._rules import Scope
 from tasep_core.simulation._questions import AtTimes, ExitTimes, Question, TimeAverages
 from tasep_core.simulation._runtime.executors import Stop
 from tasep_core.simulation._runtime.streams import Words

@@ -13,8 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tasep_core._rules import Rules
-from tasep_core._scope import Feature
+from tasep_core.model._rules import Feature, Rules
 
 # At equal rates the largest current is a quarter of the rate, so particles pass 4 waits apart.
 _WAITS_BETWEEN_PARTICLES = 4

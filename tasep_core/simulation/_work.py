@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from tasep_core import _limits
-from tasep_core._rules import Rules
+from tasep_core.model._rules import Rules
 
 # Without any drift, a lone particle needs L² hops to cross L sites. If it needs several times as
 # many, the drift is against it, and the number of hops grows exponentially with L.

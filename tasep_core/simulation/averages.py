@@ -16,8 +16,8 @@ from numpy.typing import ArrayLike
 
 from tasep_core import _checks, _limits
 from tasep_core._checks import Floats
-from tasep_core._rules import Rules
 from tasep_core.model import Tasep
+from tasep_core.model._rules import Rules
 from tasep_core.simulation._choice import choose_sampler
 from tasep_core.simulation._questions import (
     AtTimes,

@@ -18,8 +18,8 @@ from typing import Any
 import numpy as np
 
 from tasep_core._checks import Floats
-from tasep_core._rules import Rules
 from tasep_core.model import Tasep
+from tasep_core.model._rules import Rules
 from tasep_core.simulation._choice import choose_sampler
 from tasep_core.simulation._questions import ExitTimes
 from tasep_core.simulation._runtime.batches import Batches

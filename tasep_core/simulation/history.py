@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from tasep_core import _checks, _limits
 from tasep_core._checks import Floats, Integers
-from tasep_core._rules import Rules
 from tasep_core.model import Tasep
+from tasep_core.model._rules import Rules
 from tasep_core.simulation._gillespie.recorder import expected_events, find_exit, record_history
 
 __all__ = ["History", "simulate"]

@@ -13,8 +13,8 @@ from tasep_core import (
     sample_stationary,
     stationary_state,
 )
-from tasep_core._rules import Rules
 from tasep_core.exact.stationary import _master_equation
+from tasep_core.model._rules import Rules
 
 RATE_PAIRS = [(1, 1), (0.3, 0.3), (0.3, 0.7), (0.5, 0.5), (0.2, 0.9), (2, 0.1), (1e-8, 1e8)]
 

@@ -10,9 +10,9 @@ from scipy import optimize, stats
 from benchmarks import coverage
 from support import FALSE_ALARM, assert_close, assert_mean
 from tasep_core import Tasep, exit_time_law, fit_exit_times, sample_exit_times
-from tasep_core._rules import Rules
 from tasep_core.fitting import _exit_law
 from tasep_core.fitting._experiment import prepare
+from tasep_core.model._rules import Rules
 
 pytestmark = pytest.mark.filterwarnings("error")
 MODEL = Tasep(10, 200)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tasep_core import Tasep, density_profile, sample_exit_times, sample_stationary
-from tasep_core._scope import Feature, Scope
+from tasep_core.model._rules import Feature, Scope
 from tasep_core.simulation import _choice
 from tasep_core.simulation._sampler import Cost, Sampler
 

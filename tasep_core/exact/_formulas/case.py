@@ -6,8 +6,8 @@ from typing import NamedTuple
 from flint import arb
 
 from tasep_core import _limits
-from tasep_core._rules import Rules
 from tasep_core.exact._formulas.balls import confluent, poisson
+from tasep_core.model._rules import Rules
 
 # The mean of the Tracy–Widom law is −1.77. So the mean exit time lies about this many widths before
 # its leading term, (√N + √L)².

@@ -9,11 +9,11 @@ import numpy as np
 from tasep_core._checks import Floats
 from tasep_core._numerics.distribution import CDF, PDF, SF
 from tasep_core._numerics.doubles import SMALLEST_ACCURATE, UNDERFLOW_EXPONENT
-from tasep_core._rules import Rules
 from tasep_core.exact._formulas import laguerre, pfaffian, wronskian
 from tasep_core.exact._formulas.balls import Formula
 from tasep_core.exact._formulas.case import Bulk, Case, case_of, hop_rate_of
 from tasep_core.exact._formulas.table import Table
+from tasep_core.model._rules import Rules
 
 # A table takes seconds to compute but only kilobytes to keep, so equal laws share theirs.
 _TABLES_KEPT = 1024

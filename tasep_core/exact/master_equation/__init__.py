@@ -23,11 +23,11 @@ The chain is then solved:
 from scipy import sparse
 
 from tasep_core._progress import one_bar
-from tasep_core._rules import Rules
 from tasep_core.exact.master_equation._chain import ORDERED, jump_rates
 from tasep_core.exact.master_equation._general import general_chain
 from tasep_core.exact.master_equation._ordered import OrderedConfigurations
 from tasep_core.model import Tasep
+from tasep_core.model._rules import Rules
 
 __all__ = ["markov_matrix"]
 

@@ -13,7 +13,6 @@ from scipy import special
 
 from tasep_core._checks import Floats
 from tasep_core._numerics.doubles import SMALLEST_ACCURATE, UNDERFLOW_EXPONENT
-from tasep_core._rules import Rules
 from tasep_core.exact.master_equation._chain import ORDERED, jump_rates
 from tasep_core.exact.master_equation._general import general_chain
 from tasep_core.exact.master_equation._linear import refusing_past_double_precision, require_finite
@@ -21,6 +20,7 @@ from tasep_core.exact.master_equation._moments import Moments, general_moments, 
 from tasep_core.exact.master_equation._ordered import OrderedConfigurations
 from tasep_core.exact.master_equation._squaring import Squaring
 from tasep_core.exact.master_equation._uniformization import Uniformization, tick_matrix
+from tasep_core.model._rules import Rules
 
 # The work of uniformization grows as the ratio of the fastest rate to the slowest, and that of
 # squaring only as its logarithm. Squaring takes over past this ratio, which is a rough choice.

@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from tasep_core._checks import Floats
-from tasep_core._rules import Rules
-from tasep_core._scope import Feature, Scope
+from tasep_core.model._rules import Feature, Rules, Scope
 
 # In these models no configuration is visited twice, so the configurations can be numbered in such
 # an order that every hop leads to a higher number.

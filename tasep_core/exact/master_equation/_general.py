@@ -13,7 +13,6 @@ import numpy as np
 from tasep_core import _limits
 from tasep_core._limits import Limit
 from tasep_core._progress import count
-from tasep_core._rules import Rules
 from tasep_core.exact.master_equation._chain import (
     BACKWARD,
     ENTRY,
@@ -23,6 +22,7 @@ from tasep_core.exact.master_equation._chain import (
     State,
     rates_by_label,
 )
+from tasep_core.model._rules import Rules
 
 
 def possible_hops(rules: Rules, state: State) -> Iterator[tuple[int, int, State]]:

@@ -24,8 +24,8 @@ from scipy.sparse.linalg import LinearOperator, gcrotmk, spilu, splu
 from tasep_core._checks import Floats
 from tasep_core._numerics.compensated import accurate_residual, sum_and_error
 from tasep_core._progress import count
-from tasep_core._rules import Rules
 from tasep_core.exact.master_equation._elimination import invariant_vector
+from tasep_core.model._rules import Rules
 
 Solver = Callable[[Floats], Floats]  # from the weights of the start to the mean times
 

@@ -26,8 +26,8 @@ from tasep_core import _limits
 from tasep_core._checks import Integers
 from tasep_core._limits import Limit
 from tasep_core._progress import counted
-from tasep_core._rules import Rules
 from tasep_core.exact.master_equation._chain import Chain, State
+from tasep_core.model._rules import Rules
 
 
 class _Blocks(NamedTuple):

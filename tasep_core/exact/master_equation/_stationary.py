@@ -10,10 +10,10 @@ from scipy import sparse
 
 from tasep_core._checks import Floats
 from tasep_core._progress import counted
-from tasep_core._scope import Feature, Scope
 from tasep_core.exact.master_equation._chain import State
 from tasep_core.exact.master_equation._elimination import invariant_vector
 from tasep_core.exact.master_equation._linear import require_finite, time_spent_solver
+from tasep_core.model._rules import Feature, Scope
 
 LEVELS = Scope(
     "the cycle of levels",

@@ -28,8 +28,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tasep_core._checks import Floats, Integers
-from tasep_core._rules import Rules
-from tasep_core._scope import Feature, Scope
+from tasep_core.model._rules import Feature, Rules, Scope
 from tasep_core.simulation._gillespie.rate_tree import ROOT, draw_item, set_rate
 from tasep_core.simulation._runtime.compile import inlined, kernel
 from tasep_core.simulation._runtime.streams import (

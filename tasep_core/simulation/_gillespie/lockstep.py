@@ -14,8 +14,7 @@ from numpy import uint64
 from numpy.typing import NDArray
 
 from tasep_core._checks import Floats, Integers
-from tasep_core._rules import Rules
-from tasep_core._scope import Feature, Scope
+from tasep_core.model._rules import Feature, Rules, Scope
 from tasep_core.simulation._runtime.compile import inlined, kernel
 from tasep_core.simulation._runtime.executors import Stop
 from tasep_core.simulation._runtime.interruptible import exit_times_in_short_calls

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tasep_core._checks import Integers
-from tasep_core._rules import Rules
+from tasep_core.model._rules import Rules
 from tasep_core.simulation._gillespie.engine import (
     Events,
     advance,

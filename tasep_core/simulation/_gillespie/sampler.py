@@ -3,8 +3,7 @@
 import math
 
 from tasep_core._checks import Floats
-from tasep_core._rules import Rules
-from tasep_core._scope import Feature, Scope
+from tasep_core.model._rules import Feature, Rules, Scope
 from tasep_core.simulation._gillespie import engine, lockstep, observers
 from tasep_core.simulation._questions import ExitTimes, Question
 from tasep_core.simulation._runtime.executors import Stop

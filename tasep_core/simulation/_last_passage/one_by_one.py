@@ -9,7 +9,7 @@ import numpy as np
 from numpy import uint64
 
 from tasep_core._checks import Floats
-from tasep_core._rules import Rules
+from tasep_core.model._rules import Rules
 from tasep_core.simulation._last_passage import with_entry, without_entry
 from tasep_core.simulation._runtime.compile import kernel
 from tasep_core.simulation._runtime.executors import Stop

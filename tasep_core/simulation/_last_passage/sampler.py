@@ -2,7 +2,7 @@
 
 from tasep_core import _limits
 from tasep_core._checks import Floats
-from tasep_core._scope import Feature, Scope
+from tasep_core.model._rules import Feature, Scope
 from tasep_core.simulation._last_passage import at_times, one_by_one, with_entry, without_entry
 from tasep_core.simulation._questions import AtTimes, ExitTimes, Question
 from tasep_core.simulation._runtime.executors import Stop

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tasep_core._checks import Floats, Integers
-from tasep_core._rules import Rules
+from tasep_core.model._rules import Rules
 from tasep_core.simulation._last_passage.hop import hop
 from tasep_core.simulation._runtime.compile import kernel
 from tasep_core.simulation._runtime.executors import Stop

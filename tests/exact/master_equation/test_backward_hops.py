@@ -11,8 +11,8 @@ from tasep_core import (
     sample_exit_times,
     stationary_state,
 )
-from tasep_core._rules import Rules
 from tasep_core.exact.master_equation import _linear
+from tasep_core.model._rules import Rules
 
 
 def test_independent_reference_values():

@@ -10,7 +10,7 @@ import pytest
 
 from support import ALL_METHODS, assert_law, run_python
 from tasep_core import Tasep, sample_exit_times, simulate
-from tasep_core._rules import Rules
+from tasep_core.model._rules import Rules
 from tasep_core.simulation._last_passage import without_entry
 from tasep_core.simulation._runtime.compile import _OPTIONS
 from tasep_core.simulation._runtime.logarithm import _SERIES, logarithm

@@ -1,13 +1,16 @@
 """The picture of a model in Jupyter: a row of boxes, one for each site.
 
 It is HTML without scripts, so Jupyter shows it even in a notebook that is not marked as trusted.
+The other pictures of the package take their colours for speeds from here.
 """
 
+import math
 from bisect import bisect_right
 from collections.abc import Sequence
+from fractions import Fraction
 from html import escape
 
-from tasep_core._speed_colours import Speed, speed_colours
+Speed = float | Fraction
 
 # A longer lattice is shown by its two ends, so that the row stays about as wide as a notebook.
 _MOST_SITES = 40
@@ -19,6 +22,10 @@ _PARTICLE = "●"
 _COVERED = "━"  # the other sites of a particle's footprint
 _EMPTY = "&nbsp;"
 _END_OF_LATTICE = {"finite": "→", "infinite": "→ ∞", "ring": "↺"}
+
+# The red, green and blue parts of the first two colours of display/paper.mplstyle.
+_FASTEST = (0x00, 0x72, 0xB2)
+_SLOWEST = (0xD5, 0x5E, 0x00)
 
 
 def lattice_html(
@@ -68,3 +75,23 @@ def lattice_html(
         row = boxes(1, _SITES_BEFORE_DOTS) + " … " + boxes(L - _SITES_AFTER_DOTS + 1, L)
     entry = "→ " if has_entry else ""
     return f"<div><code>{escape(title)}</code><br>{entry}{row} {_END_OF_LATTICE[lattice]}</div>"
+
+
+def speed_colours(speeds: Sequence[Speed]) -> list[str]:
+    """A colour such as "#0072B2" for each speed, on a logarithmic scale between the extremes.
+
+    The fastest particle is blue, and the slowest orange. If all speeds are equal, all are blue.
+    """
+    logarithms = [math.log(speed) for speed in speeds]
+    highest, lowest = max(logarithms, default=0), min(logarithms, default=0)
+    if highest == lowest:
+        return [_mixture(0)] * len(speeds)
+    return [_mixture((highest - logarithm) / (highest - lowest)) for logarithm in logarithms]
+
+
+def _mixture(share_of_slowest: float) -> str:
+    red, green, blue = (
+        round(fast + share_of_slowest * (slow - fast))
+        for fast, slow in zip(_FASTEST, _SLOWEST, strict=True)
+    )
+    return f"#{red:02X}{green:02X}{blue:02X}"

@@ -1,7 +1,14 @@
-"""The rules of a model, in the form in which the samplers and the solvers ask for them."""
+"""The rules of a model, in the form in which the samplers and the solvers ask for them.
+
+A model has *features*: its lattice, and each way in which it departs from the paper's model. Each
+method has a *scope*, which lists the features that it can handle. It is refused for a model that
+has any other feature, so no method can ignore an option in silence.
+"""
 
 import math
 import reprlib
+from collections.abc import Set
+from enum import Enum
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,9 +17,35 @@ import numpy as np
 
 from tasep_core import _checks, _limits
 from tasep_core._checks import Floats
-from tasep_core._scope import Feature, Scope
-from tasep_core._simpler_models import simplest_model
 from tasep_core.model import Tasep
+
+
+class Feature(Enum):
+    """A property of a model that a method may be unable to handle.
+
+    The value is how an error message names it. `Rules.features` finds those of a given model.
+    """
+
+    FINITE = "lattice='finite'"
+    INFINITE = "lattice='infinite'"
+    RING = "lattice='ring'"
+    UNEQUAL_HOP_RATES = "unequal values of hop_rate"
+    EXIT_RATE = "an exit_rate of its own"
+    ENTRY = "entry_rate"
+    GAPS = "a start with gaps"
+    BACKWARD_HOPS = "back_rate"
+    FOOTPRINT = "footprint"
+    END_OF_ENTRY = "entry_until"
+    SPEEDS = "speeds"
+    # Without backward hops, `Rules` turns a question about an earlier exit into a smaller model.
+    EARLIER_EXIT = "exits together with back_rate"
+
+
+class Scope(NamedTuple):
+    """The features that a method covers. It covers nothing else."""
+
+    method: str  # how an error message names the method
+    covers: Set[Feature]
 
 
 class Crossing(NamedTuple):
@@ -45,7 +78,7 @@ class Rules:
             raise TypeError(f"model must be a Tasep, such as Tasep(3, 10), not {found}")
         self.given_model = model
         self.exits = model.N if exits is None else _checked_exits(exits, model)
-        model = simplest_model(model, self.exits)
+        model = _simplest_model(model, self.exits)
 
         self.model = model
         self.N = model.N
@@ -368,3 +401,43 @@ def _checked_exits(exits: Any, model: Tasep) -> int:
             f"not {_checks.number_text(exits)}"
         )
     return exits
+
+
+# Models that give the same answer as the user's, and that more methods cover
+
+
+def _simplest_model(model: Tasep, exits: int) -> Tasep:
+    """A model whose first `exits` particles leave with the same law as those of this one."""
+    if exits < model.N and model.back_rate == 0:
+        model = _front_particles(model, exits)
+    different_speeds = set(model.speeds or ())
+    if len(different_speeds) == 1 and different_speeds != {1}:
+        model = _with_common_speed_in_the_rates(model, different_speeds.pop())
+    return model
+
+
+def decimal_fraction(number: float | Fraction) -> Fraction:
+    """The fraction that the decimals show: 0.1 gives 1/10, and not the float's binary value."""
+    return Fraction(str(number))
+
+
+def _front_particles(model: Tasep, count: int) -> Tasep:
+    """Without backward hops no particle feels those behind it, so we can leave those out."""
+    speeds = None if model.speeds is None else model.speeds[:count]
+    return model.replace(N=count, start=model.start[-count:], speeds=speeds)
+
+
+def _with_common_speed_in_the_rates(model: Tasep, speed: float | Fraction) -> Tasep:
+    """Multiply every rate by the speed, and drop `speeds`, unless each site has its own rate."""
+    if isinstance(model.hop_rate, tuple):  # No formula takes unequal rates, so nothing is gained.
+        return model
+
+    def scaled(rate: float | Fraction) -> Fraction:
+        return decimal_fraction(rate) * decimal_fraction(speed)
+
+    return model.replace(
+        hop_rate=scaled(model.hop_rate),
+        exit_rate=None if model.exit_rate is None else scaled(model.exit_rate),
+        back_rate=scaled(model.back_rate),
+        speeds=None,
+    )

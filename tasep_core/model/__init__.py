@@ -3,19 +3,21 @@
 In the totally asymmetric simple exclusion process, each particle waits for an exponential time
 and then hops one site to the right, if that site is empty. The exit time T is when the last one
 leaves sites 1..L. The paper starts from sites 1..N, the step start, with all rates equal to 1.
+
+The samplers and the solvers see a model through `_rules`, and Jupyter shows it with `_picture`.
 """
 
 import math
 import reprlib
 from collections.abc import Iterable, Set, Sized
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
 from tasep_core import _checks, _limits
 from tasep_core._checks import number_text
-from tasep_core._picture import lattice_html
+from tasep_core.model._picture import lattice_html
 
 __all__ = ["Tasep"]
 
@@ -88,6 +90,8 @@ class Tasep:
     footprint: int = 1
     entry_until: float | None = None
     speeds: tuple[_Rate, ...] | None = None
+    # Any other start was surely given by the user. Only for the step start must `replace` be told.
+    _step_start_was_given = False
 
     def __init__(
         self,
@@ -122,6 +126,7 @@ class Tasep:
         if exit_rate is not None:
             exit_rate = _checked_rate("exit_rate", exit_rate)
         entry_rate = _checked_rate("entry_rate", entry_rate)
+        start_was_given = start is not None
         start = _checked_start(start, N, L, footprint, is_ring=lattice == "ring")
         back_rate = _checked_rate("back_rate", back_rate)
         if speeds is not None:
@@ -141,8 +146,47 @@ class Tasep:
             entry_until=entry_until,
             speeds=speeds,
         )
+        if start_was_given and self._has_step_start():
+            vars(self).update(_step_start_was_given=True)
         self._require_compatible_options()
         self._require_speeds_to_keep_rates_in_range()
+
+    def replace(self, **changes: Any) -> "Tasep":
+        """A copy of this model, with some of its parameters changed.
+
+        A `start` that you gave is kept. If you gave none, it is worked out afresh for the new N and
+        footprint. Pass ``start=None`` to drop a start that you gave.
+
+        Parameters
+        ----------
+        **changes
+            Any parameters of `Tasep`, by name.
+
+        Returns
+        -------
+        Tasep
+            The new model. This one stays as it is.
+
+        Examples
+        --------
+        >>> from tasep_core import Tasep
+        >>> model = Tasep(2, 10, exit_rate=0.5)
+        >>> model.replace(L=20)
+        Tasep(N=2, L=20, exit_rate=0.5)
+        >>> model.replace(N=3, footprint=2).start
+        (1, 3, 5)
+        """
+        parameters = {field.name: getattr(self, field.name) for field in fields(self)}
+        for name in changes:
+            if name not in parameters:
+                raise TypeError(f"Tasep has no parameter {name!r}; it has {', '.join(parameters)}")
+        if self._has_step_start() and not self._step_start_was_given:
+            parameters["start"] = None
+        return Tasep(**(parameters | changes))
+
+    def _has_step_start(self) -> bool:
+        # Any other start has its front particle further right.
+        return self.N == 0 or self.start[-1] == _front_of_step_start(self.N, self.footprint)
 
     def _require_compatible_options(self) -> None:
         """Refuse options that are valid one by one, but not together."""
@@ -185,8 +229,7 @@ class Tasep:
     def __repr__(self) -> str:
         """The call that makes this model, without the options that have their default."""
         defaults = dict(Tasep.__init__.__kwdefaults__ or {})
-        # The default start is the step start. Any other start has its front particle further right.
-        if self.N == 0 or self.start[-1] == _front_of_step_start(self.N, self.footprint):
+        if self._has_step_start():
             defaults["start"] = self.start
         arguments = [f"N={self.N}", f"L={self.L}"]
         for name, default in defaults.items():
