@@ -38,6 +38,7 @@ if _typing.TYPE_CHECKING:
     )
     from tasep_core.simulation.exit_times import sample_exit_times
     from tasep_core.simulation.history import History, simulate
+    from tasep_core.simulation.particles import sample_passages, sample_positions
 
 __version__ = "0.2.0"
 __all__ = [
@@ -60,6 +61,8 @@ __all__ = [
     "rational_mean",
     "read_rates",
     "sample_exit_times",
+    "sample_passages",
+    "sample_positions",
     "sample_signal",
     "sample_stationary",
     "simulate",
@@ -86,6 +89,7 @@ _NAMES_BY_MODULE = {
     ],
     "simulation.exit_times": ["sample_exit_times"],
     "simulation.history": ["History", "simulate"],
+    "simulation.particles": ["sample_passages", "sample_positions"],
 }
 
 # A type checker that saw `__getattr__` would accept any misspelt name.

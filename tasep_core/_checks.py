@@ -255,6 +255,14 @@ def time_array(name: str, values: ArrayLike, *, allow_inf: bool = False) -> Floa
     return array
 
 
+def time_list(name: str, values: ArrayLike) -> Floats:
+    """A flat list of times from 0 on, which may be infinite. One number counts as a list of one."""
+    array = np.atleast_1d(time_array(name, values, allow_inf=True))
+    if array.shape[1:] not in [(), (1,)]:  # A table with one column counts as a flat list.
+        raise ValueError(f"{name} must be a flat list, not an array of shape {array.shape}")
+    return array.ravel()
+
+
 def positive_array(name: str, values: ArrayLike) -> Floats:
     """Finite numbers above 0."""
     array = real_array(name, values)

@@ -47,16 +47,24 @@ RECORDED_EVENTS = Limit(
 )
 HISTORIES = Limit(10**9, "histories in one call", "split the job into calls with different seeds")
 SIMULATED_EVENTS = Limit(10**15, "simulated events in one call", "use fewer or shorter histories")
-UPHILL_EVENTS = Limit(
+STALLED_EVENTS = Limit(
     10**10,
-    "simulated events against the drift",
-    "use a lower back_rate, or less of L, time or histories; the exact mean may still work",
+    "simulated events against the drift or during a long wait",
+    "use a lower back_rate, less extreme rates and speeds, or less of L, time or histories; "
+    "the exact mean may still work",
 )
-INFLOW_SITES = Limit(10**5, "sites in last passage with entry", "use method='auto'")
+FAILED_ATTEMPTS = Limit(10**12, "attempts to hop if nearly all fail", "use method='gillespie'")
 WATCHED_PARTICLES = Limit(
-    10**5, "particles on the lattice in last passage at given times", "use method='auto'"
+    10**5,
+    "particles on the lattice in last passage, except for exit times without entry",
+    "use method='auto'",
 )
 OBSERVED_VALUES = Limit(10**8, "values in an array of observations", "ask for fewer times")
+SAMPLED_VALUES = Limit(
+    5 * 10**8,
+    "values in a sample of passages or positions",
+    "ask for fewer, or split the job into calls with different seeds",
+)
 WORKERS = Limit(10**4, "workers", _USE_FEWER)
 
 # The exit time from the master equation

@@ -5,7 +5,6 @@ stops. Any other model begins with its `start`.
 """
 
 import math
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +15,7 @@ from tasep_core.model import Tasep
 from tasep_core.model._rules import Rules
 from tasep_core.simulation.averages import sample_signal
 from tasep_core.simulation.exit_times import sample_exit_times
+from tasep_core.simulation.history import estimate_hops
 
 # In the search for the settling time, these many histories give the number of particles to a
 # sixteenth of its standard deviation.
@@ -59,7 +59,7 @@ def checked_rules(model: Tasep) -> Rules:
     if rules.is_ring:
         raise ValueError("a model with lattice='ring' never empties, so it cannot be fitted")
     if rules.entry_rate > 0:
-        Rules(replace(model, entry_until=1)).require_exit()
+        Rules(model.replace(entry_until=1)).require_exit()
     elif rules.N == 0:
         raise ValueError("a model for a fit needs particles: give N or entry_rate")
     else:
@@ -69,8 +69,7 @@ def checked_rules(model: Tasep) -> Rules:
 
 def prepare(rules: Rules, rng: np.random.Generator, progress: bool | None) -> Experiment:
     if rules.entry_rate == 0:
-        hops = rules.N * rules.lone_crossing.hops if rules.back_rate > 0 else rules.hops_to_exit
-        return Experiment(rules.model, begin=0, hops=hops, share_occupied=1)
+        return Experiment(rules.model, begin=0, hops=estimate_hops(rules.model), share_occupied=1)
 
     crossing = rules.lone_crossing
     particles_if_free = rules.entry_rate * crossing.time
@@ -80,8 +79,8 @@ def prepare(rules: Rules, rng: np.random.Generator, progress: bool | None) -> Ex
             f"at least {_FEWEST_PARTICLES / crossing.time:.2g}, at which particles hardly ever meet"
         )
     begin = settling_time(rules, rng, progress)
-    run_off = replace(rules.model, N=0, start=(), entry_until=begin)
-    hops = _hops_until(rules, begin)
+    run_off = rules.model.replace(N=0, start=(), entry_until=begin)
+    hops = estimate_hops(run_off) + crossing.hops  # Even an empty history costs about one crossing.
     return Experiment(run_off, begin, hops, share_occupied=-math.expm1(-particles_if_free))
 
 
@@ -92,16 +91,14 @@ def settling_time(rules: Rules, rng: np.random.Generator, progress: bool | None)
     starts full. The stationary number of particles lies between the two, and is known once they
     meet. The settling time follows from when the empty lattice reached that number.
     """
-    empty = replace(rules.model, N=0, start=())
-    full = replace(
-        rules.model, N=rules.capacity, start=tuple(range(1, rules.L + 1, rules.footprint))
-    )
+    empty = rules.model.replace(N=0, start=())
+    full = rules.model.replace(N=rules.capacity, start=None)
     crossing_time = rules.lone_crossing.time
 
     until = 4 * crossing_time  # A full lattice needs about this long to drain.
     while True:
         cause = f"bringing {rules!r} to its stationary state"
-        _limits.SETTLING_HOPS.enforce(_hops_until(rules, until), cause)
+        _limits.SETTLING_HOPS.enforce(estimate_hops(empty, until=until), cause)
         times = np.linspace(0, until, _SETTLING_TIMES + 1)[1:]
         filling = sample_signal(empty, times, _SETTLING_HISTORIES, rng=rng, progress=progress)
         draining = sample_signal(full, until, _SETTLING_HISTORIES, rng=rng, progress=progress)
@@ -114,12 +111,3 @@ def settling_time(rules: Rules, rng: np.random.Generator, progress: bool | None)
     has_arrived = filling.mean >= draining.mean[0] - tolerance
     arrival = times[has_arrived.argmax()] if has_arrived.any() else until
     return _SETTLING_MARGIN * max(float(arrival), crossing_time)
-
-
-def _hops_until(rules: Rules, until: float) -> float:
-    """Roughly the hops of all particles that enter by this time, or just those of a first one."""
-    # At equal rates p, the largest current is p/(1 + √ℓ)².
-    typical_rate = rules.L / rules.lone_crossing.time
-    largest_current = typical_rate / (1 + math.sqrt(min(rules.footprint, rules.L))) ** 2
-    particles = min(rules.most_particles(until) - rules.N, largest_current * until)
-    return (1 + particles) * rules.lone_crossing.hops

@@ -65,7 +65,7 @@ class Rules:
     - for the rates, with `rate_of`, `site_rates`, `common_rate` and `speeds`;
     - whether a method covers the model, with `within` and `require`;
     - whether the question has an answer, with `require_exit` and `require_stationary`;
-    - how much happens in a history, with `hops_to_exit`, `most_particles` and `lone_crossing`.
+    - how much happens in a history, with `hops_to_exit` and `lone_crossing`.
 
     `exits` is the number of particles whose exit we wait for; by default, all of them. The rules
     describe the simplest model with the same answer, and keep the user's as `given_model`. Without
@@ -236,6 +236,10 @@ class Rules:
             elif self.has_speeds:
                 instead = "simulate(model, until=...) or sample_stationary"
             raise ValueError(f"a model with {cause} has no exit time; use {instead}")
+        self.require_open_road()
+
+    def require_open_road(self) -> None:
+        """Refuse a model in which a particle can meet a forward rate of 0."""
         if self._first_trap() is not None:
             raise ValueError(
                 f"{self._describe_trap()}; use a positive rate, or simulate(model, until=...)"
@@ -253,9 +257,7 @@ class Rules:
             )
         _limits.STORED_SITES.enforce(self.L, f"L = {self.L}")
         if self._jams():
-            raise ValueError(
-                f"{self._describe_trap()}; use a positive rate, or simulate(model, until=...)"
-            )
+            self.require_open_road()  # This raises the error.
 
     def _jams(self) -> bool:
         """Whether a rate of 0 stops the current of a recurrent model for good."""
@@ -306,33 +308,6 @@ class Rules:
             # go ℓ sites further, the next one 2ℓ, and so on.
             hops += self.footprint * self.N * (self.N - 1) // 2
         return hops
-
-    @cached_property
-    def paces(self) -> Floats:
-        """Roughly each particle's speed in the long run: the lowest of its own and those ahead."""
-        if self.is_ring:
-            return np.full(self.N, self.slowest_speed)
-        # A slow particle that we do not wait for cannot delay the exit, so we raise its pace.
-        return np.maximum(np.minimum.accumulate(self.speeds), self.slowest_speed)
-
-    def most_particles(self, until: float) -> float:
-        """An upper bound on the mean number of particles that are there or enter by `until`."""
-        if self.entry_rate == 0:
-            return self.N
-        duration = min(until, self.entry_until)
-        attempts_to_enter = self.entry_rate * duration
-        # A particle that has entered has either passed the slowest site or is still on the lattice.
-        room = self.most_through_slowest_site(duration) + self.capacity
-        return self.N + min(attempts_to_enter, room)
-
-    def most_through_slowest_site(self, duration: float) -> float:
-        """An upper bound on the mean number of hops from the slowest site, in this duration."""
-        slowest = self.common_rate
-        if slowest is None:
-            slowest = float(self.site_rates.min())
-        if slowest == 0:  # The duration may be infinite, and 0 × ∞ is nan.
-            return 0.0
-        return slowest * self.fastest_speed * duration
 
     @cached_property
     def lone_crossing(self) -> Crossing:
@@ -393,7 +368,7 @@ def _checked_exits(exits: Any, model: Tasep) -> int:
     exits = _checks.whole("exits", exits, least=1)
     if model.entry_rate > 0:
         raise ValueError(
-            "exits needs a model without entry_rate; simulate(model, until=...) records every exit"
+            "exits needs a model without entry_rate; use sample_passages(model, ..., particles=exits)"
         )
     if exits > model.N:
         raise ValueError(

@@ -1,10 +1,14 @@
 """The first road: sampling histories.
 
-`history` records one run, `exit_times` samples the exit time of many, and `averages` gives their
-mean positions, densities, signals and currents.
+The public functions are in `history` (one run, with every event), `exit_times`, `particles` (the
+passages and positions of each particle) and `averages`.
 
-The algorithms are `_gillespie`, `_last_passage` and `_random_sequential`. Each is a *sampler*, as
-`_sampler.py` defines it, and answers the questions of `_questions.py`. `_choice.py` picks one, by
-the estimates of `_traffic.py`. The folder `_runtime` holds no physics: it has the random numbers,
-the compiler's settings and the threads.
+All but `simulate` work in the same way. The function puts a *question*, which says what to record.
+`_run` picks a *sampler*, by the estimates of `_cost`. The sampler runs a batch of histories and
+fills a *record*, and the function reduces the records to its result. `_record` defines questions
+and records.
+
+The samplers are `_gillespie`, `_last_passage` and `_random_sequential`, and `_shortcuts` has faster
+twins of the first two for plain exit times. The folder `_runtime` holds no physics: it has the
+random numbers, the compiler's settings and the threads.
 """

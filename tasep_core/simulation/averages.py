@@ -5,10 +5,8 @@
 them the standard error is their standard deviation over √n. No events are recorded.
 """
 
-import math
-from collections.abc import Callable
 from concurrent.futures import Executor
-from functools import partial
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,17 +16,9 @@ from tasep_core import _checks, _limits
 from tasep_core._checks import Floats
 from tasep_core.model import Tasep
 from tasep_core.model._rules import Rules
-from tasep_core.simulation._choice import choose_sampler
-from tasep_core.simulation._questions import (
-    AtTimes,
-    Displacements,
-    Occupations,
-    Signals,
-    TimeAverages,
-)
+from tasep_core.simulation._record import Observable, Question, Record
+from tasep_core.simulation._run import run
 from tasep_core.simulation._runtime.batches import Batches
-from tasep_core.simulation._tally import Tally
-from tasep_core.simulation._work import require_feasible
 
 __all__ = [
     "Estimate",
@@ -38,13 +28,6 @@ __all__ = [
     "sample_signal",
     "sample_stationary",
 ]
-
-# Setting up the time averages of one history costs roughly as much as this many events.
-_SETUP_STEPS = 1000
-# A vectorised hop takes hardly less time if fewer histories than this run side by side.
-_FEWEST_LANES = 16
-# A batch returns the signal of each history at each time. This many take 2 MB.
-_MOST_SIGNALS_IN_A_BATCH = 2**18
 
 
 class Estimate(NamedTuple):
@@ -139,7 +122,8 @@ def mean_positions(
     """
     rules = Rules(model)
     batches = Batches(histories, workers, executor, progress)
-    displacement = _estimate_at_times(Displacements, rules, times, rules.N, method, batches, rng)
+    question = Question(rules, Observable.DISPLACEMENTS, particles=rules.N)
+    displacement = _estimate_at_times(question, times, rules.N, method, batches, rng)
     return Estimate(displacement.mean + rules.start[::-1], displacement.stderr)
 
 
@@ -186,7 +170,8 @@ def density_profile(
     rules = Rules(model)
     _limits.STORED_SITES.enforce(rules.L, f"L = {rules.L}")
     batches = Batches(histories, workers, executor, progress)
-    return _estimate_at_times(Occupations, rules, times, rules.L, method, batches, rng)
+    question = Question(rules, Observable.OCCUPATIONS)
+    return _estimate_at_times(question, times, rules.L, method, batches, rng)
 
 
 def sample_signal(
@@ -238,8 +223,8 @@ def sample_signal(
     rules = Rules(model)
     _limits.STORED_SITES.enforce(rules.L, f"L = {rules.L}")
     batches = Batches(histories, workers, executor, progress)
-    ask = partial(Signals, weights=_checks.site_weights(weights, rules.L))
-    return _estimate_at_times(ask, rules, times, 1, method, batches, rng)
+    question = Question(rules, Observable.SIGNALS, weights=_checks.site_weights(weights, rules.L))
+    return _estimate_at_times(question, times, 1, method, batches, rng)
 
 
 def sample_stationary(
@@ -295,23 +280,26 @@ def sample_stationary(
         raise ValueError(f"duration must be positive and not vanish beside burn_in: {duration:g}")
     rules.require_stationary()
 
-    mean, stderr = _estimate(
-        TimeAverages(rules, begin, end),
-        method,
-        batches,
-        rng,
-        observing_steps=rules.L + _SETUP_STEPS,
-        cause=f"duration = {duration:g} after burn_in = {begin:g}",
-    )
-    return StationarySample(
-        density=Estimate(mean[:-1], stderr[:-1]),
-        current=Estimate(float(mean[-1]), float(stderr[-1])),
-    )
+    question = Question(rules, Observable.TIME_AVERAGES, until=end, times=np.array([begin]))
+    bonds = rules.L if rules.is_ring else rules.L + 1  # Entry and exit count as bonds.
+    densities, currents = _Tally(), _Tally()
+
+    def collect(batch: range, record: Record) -> None:
+        time_occupied = record.time_occupied
+        if rules.is_ring:  # Here the sites 0 and L + 1 are other names for L and 1.
+            time_occupied[rules.L] += time_occupied[0]
+            time_occupied[1] += time_occupied[rules.L + 1]
+        densities.add_histories(time_occupied[1:-1].T / (end - begin))
+        currents.add_histories(record.net_hops / bonds / (end - begin))
+
+    cause = f"duration = {duration:g} after burn_in = {begin:g}"
+    run(question, method, batches, rng, collect, cause)
+    current, error = currents.estimate()
+    return StationarySample(densities.estimate(), Estimate(float(current), float(error)))
 
 
 def _estimate_at_times(
-    ask: Callable[[Rules, Floats], AtTimes],
-    rules: Rules,
+    question: Question,
     times: ArrayLike,
     values_per_time: int,
     method: str,
@@ -319,68 +307,66 @@ def _estimate_at_times(
     rng: Any,
 ) -> Estimate:
     """Ask a question at the user's times, which may repeat and come in any order."""
-    asked = np.atleast_1d(_checks.time_array("times", times, allow_inf=True))
-    is_flat_or_one_column = asked.shape[1:] in [(), (1,)]
-    if not is_flat_or_one_column:
-        raise ValueError(f"times must be a flat list, not an array of shape {asked.shape}")
+    asked = _checks.time_list("times", times)
     _limits.OBSERVED_VALUES.enforce(
-        asked.size * values_per_time, f"times of length {asked.size:,} for {rules!r}"
+        len(asked) * values_per_time, f"times of length {len(asked):,} for {question.rules!r}"
     )
-    sorted_times, row_of_each_asked = np.unique(asked.ravel(), return_inverse=True)
+    sorted_times, order = np.unique(asked, return_inverse=True)
+    question = replace(question, times=sorted_times, until=float(asked.max(initial=0)))
+    tally = _Tally()
 
-    particles = rules.L if rules.entry_rate > 0 else rules.N  # at most, in one snapshot
-    mean, stderr = _estimate(
-        ask(rules, sorted_times),
-        method,
-        batches,
-        rng,
-        observing_steps=len(sorted_times) * particles,
-        cause=f"times up to {sorted_times.max(initial=0):g}",
-    )
-    return Estimate(mean[row_of_each_asked], stderr[row_of_each_asked])
+    def collect(batch: range, record: Record) -> None:
+        if question.observable is Observable.DISPLACEMENTS:
+            tally.add_sums(len(batch), record.displacements, record.squared_displacements)
+        elif question.observable is Observable.OCCUPATIONS:  # 0 and 1 are their own squares.
+            tally.add_sums(len(batch), record.occupations, record.occupations)
+        else:  # The sites are not independent, so the error needs each history's own signal.
+            tally.add_histories(record.signals)
+
+    run(question, method, batches, rng, collect, cause=f"times up to {question.until:g}")
+    mean, stderr = tally.estimate()
+    return Estimate(mean[order], stderr[order])
 
 
-def _estimate(
-    question: AtTimes | TimeAverages,
-    method: str,
-    batches: Batches,
-    rng: Any,
-    *,
-    observing_steps: int,
-    cause: str,
-) -> Estimate:
-    """The mean and its error, over all the histories.
+class _Tally:
+    """The sums, over the histories so far, of what was observed and of its square."""
 
-    `observing_steps` is the work in a history besides its hops. If the job is too long, the error
-    message blames `cause`.
+    def __init__(self) -> None:
+        self.histories = 0
+        self.origin: Any = 0.0  # what has been subtracted from each value
+        self.values: Any = 0.0
+        self.squares: Any = 0.0
+
+    def add_sums(self, histories: int, values: Floats, squares: Floats) -> None:
+        self.histories += histories
+        self.values += values
+        self.squares += squares
+
+    def add_histories(self, observed: Floats) -> None:
+        """Add what some histories have observed. The first axis runs over the histories."""
+        # We measure from the first history. A small scatter about a large mean would otherwise be
+        # lost in the rounding of the squares.
+        if self.histories == 0:
+            self.origin = observed[0].copy()
+        deviations = observed - self.origin
+        self.histories += len(observed)
+        self.squares = _sum_in_order(self.squares, deviations**2)
+        self.values = _sum_in_order(self.values, deviations)
+
+    def estimate(self) -> Estimate:
+        n = self.histories
+        mean = self.origin + self.values / n
+        if n == 1:
+            return Estimate(mean, np.full_like(mean, np.nan))
+        variance = self.squares / n - (self.values / n) ** 2
+        variance = np.maximum(variance, 0)  # Rounding could make it negative.
+        return Estimate(mean, np.sqrt(variance / (n - 1)))
+
+
+def _sum_in_order(total: Any, terms: Floats) -> Floats:
+    """Add the terms to the total one by one, so that rounding does not depend on the batches.
+
+    This overwrites the terms.
     """
-    sampler = choose_sampler(question, method, batches.histories)
-    cost = sampler.cost(question, batches.histories)
-    require_feasible(question.rules, question.events, cost.steps, batches.histories, cause)
-
-    # A sampler is fastest if each batch fills all its lanes. But if the histories are few, two
-    # smaller batches let two threads share them. The size of a batch must not depend on the number
-    # of workers, since it affects how the sums are rounded.
-    half = math.ceil(batches.histories / 2)
-    lanes_to_fill = min(cost.lanes, max(half, _FEWEST_LANES))
-
-    most_in_batch = math.inf
-    if isinstance(question, Signals):
-        most_in_batch = max(1, _MOST_SIGNALS_IN_A_BATCH // max(len(question.times), 1))
-
-    task: Callable[..., Any]
-    if isinstance(question, AtTimes):
-        task = partial(sampler.at_times, question)
-    else:
-        task = partial(sampler.time_averages, question)
-
-    tally = Tally()
-    batches.run(
-        task,
-        tally.add,
-        rng,
-        steps_each=cost.steps + observing_steps,
-        multiple_of=lanes_to_fill,
-        most=most_in_batch,
-    )
-    return Estimate(tally.mean, tally.stderr)
+    terms[0] += total
+    return np.cumsum(terms, axis=0, out=terms)[-1].copy()

@@ -1,18 +1,6 @@
-"""Samples of the exit time.
+"""Samples of the exit time, at which the last particle leaves."""
 
-Gillespie's algorithm waits an exponential time at the total rate, and picks a hop in proportion
-to its own. Last passage computes the time G(k, x) at which particle k leaves site x:
-
-    G(k, x) = max{G(k, x − 1), G(k − 1, x + ℓ)} + w(k, x),
-
-where w is exponential at the rate of site x, and ℓ is the footprint. Then T = G(N, L). Random
-sequential updates let each particle attempt hops at a constant rate, and reject those that are not
-allowed. All three methods are exact.
-"""
-
-import math
 from concurrent.futures import Executor
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,11 +8,9 @@ import numpy as np
 from tasep_core._checks import Floats
 from tasep_core.model import Tasep
 from tasep_core.model._rules import Rules
-from tasep_core.simulation._choice import choose_sampler
-from tasep_core.simulation._questions import ExitTimes
+from tasep_core.simulation._record import Observable, Question, Record
+from tasep_core.simulation._run import run
 from tasep_core.simulation._runtime.batches import Batches
-from tasep_core.simulation._runtime.streams import LANES
-from tasep_core.simulation._work import require_feasible
 
 __all__ = ["sample_exit_times"]
 
@@ -50,7 +36,8 @@ def sample_exit_times(
         The number of histories, which may be written ``1e6``.
     exits
         The number of particles that must have left sites 1..L, from 1 to N; by default, all of
-        them. A model with entry cannot take it.
+        them. A model with entry cannot take it. Calls with different `exits` share no histories,
+        even with one seed. For several exits of the same history, use `sample_passages`.
     method
         All methods sample the same law. ``"gillespie"`` simulates event by event, and covers every
         model. ``"last_passage"`` is much faster, but has no backward hops and no ring.
@@ -86,27 +73,12 @@ def sample_exit_times(
     rules = Rules(model, exits)
     batches = Batches(histories, workers, executor, progress)
     rules.require_exit()
-    question = ExitTimes(rules)
-    # A longer run must begin with the shorter one, so the choice is always made for a long run.
-    sampler = choose_sampler(question, method, histories=LANES)
-    cost = sampler.cost(question, LANES)
-    require_feasible(rules, question.events, cost.steps, batches.histories, repr(rules))
-
-    # A sampler is fastest if each batch fills all its lanes. But if the histories are few, smaller
-    # batches let all the workers share them.
-    if batches.histories > cost.lanes:
-        lanes_to_fill = cost.lanes
-    else:
-        lanes_to_fill = math.ceil(batches.histories / batches.workers)
-
     exit_times = np.empty(batches.histories)
 
-    def collect(batch: range, times: Floats) -> None:
-        exit_times[batch.start : batch.stop] = times
+    def collect(batch: range, record: Record) -> None:
+        exit_times[batch.start : batch.stop] = record.exit_times
 
-    task = partial(sampler.exit_times, question)
-    batches.run(task, collect, rng, steps_each=cost.steps, multiple_of=lanes_to_fill)
-
+    run(Question(rules, Observable.EXIT_TIMES), method, batches, rng, collect, cause=repr(rules))
     if rules.entry_rate > 0:  # A lattice that is empty earlier exits at the time when entry stops.
         np.maximum(exit_times, rules.entry_until, out=exit_times)
     return exit_times

@@ -16,9 +16,17 @@ from tasep_core import _checks, _limits
 from tasep_core._checks import Floats, Integers
 from tasep_core.model import Tasep
 from tasep_core.model._rules import Rules
-from tasep_core.simulation._gillespie.recorder import expected_events, find_exit, record_history
+from tasep_core.simulation import _gillespie
+from tasep_core.simulation._cost import estimate_traffic
+from tasep_core.simulation._record import LATEST_TIME, Observable, Question
+from tasep_core.simulation._runtime.streams import history_seeds, root_seed
 
-__all__ = ["History", "simulate"]
+__all__ = ["History", "estimate_hops", "simulate"]
+
+# We reserve a tenth more than the expected number of events, so that the arrays seldom have to be
+# copied to grow. The system provides memory only as it is written to, so spare room costs nothing.
+_ROOM_TO_SPARE = 1.1
+_EVENTS_AT_ONCE = 2**13  # Taking this many costs far more than a call of the engine does.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -92,8 +100,8 @@ class History:
             return math.nan
         if rules.N == 0:
             return 0.0
-        exit_event = find_exit(rules, self.particles, self.sites)
-        return math.nan if exit_event is None else float(self.times[exit_event])
+        times = self.times[(self.particles == rules.N) & (self.sites == rules.L + 1)]
+        return float(times[0]) if len(times) > 0 else math.nan
 
     def positions(self, t: ArrayLike) -> Integers:
         """The site of each particle at time t, front first.
@@ -212,13 +220,76 @@ def simulate(model: Tasep, *, until: float | None = None, rng: Any = None) -> Hi
     >>> simulate(Tasep(3, 10), rng=1)
     <History of Tasep(N=3, L=10): 27 events>
     """
+    question = _question_for_events(model, until)
+    most_events = estimate_traffic(question).most_hops
+    _limits.RECORDED_EVENTS.enforce(
+        most_events, f"{model!r} with until={until}, up to {most_events:.2g} events,"
+    )
+    engine = _gillespie.new_engine(question, _EVENTS_AT_ONCE)
+    _gillespie.restart(engine, history_seeds(root_seed(rng), range(1)))
+    times, particles, sites = _take_events(
+        engine, question.until, int(_ROOM_TO_SPARE * most_events)
+    )
+    particles += 1  # The engine counts them from 0.
+    for column in times, particles, sites:
+        column.flags.writeable = False
+
+    rules, complete_until = question.rules, question.until
+    if rules.is_infinite and question.until == math.inf and rules.N > 0:
+        complete_until = float(times[-1])  # We stopped at the exit, but the particles travel on.
+    elif engine.next_event[0] == math.inf:  # Nothing more can happen.
+        # Even so, a history that was cut off before entry stopped has no exit time yet.
+        if not question.until < rules.entry_until < math.inf:
+            complete_until = math.inf
+    return History(model, times, particles, sites, complete_until)
+
+
+def estimate_hops(model: Tasep, *, until: float | None = None) -> float:
+    """Roughly how many hops one history makes, found without simulating it.
+
+    Use it to choose a number of histories that you can afford. It is usually right to within a
+    factor of two, but can be further off in a jam or at very early times.
+
+    Parameters
+    ----------
+    model
+        A `Tasep`.
+    until
+        The time at which the history stops; by default, the exit time.
+
+    Returns
+    -------
+    float
+        The hops forwards and backwards. On the infinite lattice, those past site L do not count.
+
+    Examples
+    --------
+    >>> from tasep_core import Tasep
+    >>> from tasep_core.simulation.history import estimate_hops
+    >>> estimate_hops(Tasep(3, 10)), round(estimate_hops(Tasep(1, 1000, back_rate=0.5)), -2)
+    (27.0, 3000.0)
+    """
+    return float(estimate_traffic(_question_for_events(model, until)).hops)
+
+
+def _question_for_events(model: Tasep, until: Any) -> Question:
     rules = Rules(model)
     end = math.inf if until is None else _checks.non_negative("until", until, allow_inf=True)
     if end == math.inf:
         rules.require_exit()
-    expected = expected_events(rules, end)
-    _limits.RECORDED_EVENTS.enforce(
-        expected, f"{model!r} with until={until}, up to {expected:.2g} events,"
-    )
-    events, complete_until = record_history(rules, end, rng)
-    return History(model, events.times, events.particles, events.sites, complete_until)
+    return Question(rules, Observable.EVENTS, until=end)
+
+
+def _take_events(engine: _gillespie.Engine, until: float, room: int) -> list[NDArray[Any]]:
+    """The times, particles and sites of all events up to `until`. We begin with this much room."""
+    latest = [engine.events.times, engine.events.particles, engine.events.sites]
+    columns: list[NDArray[Any]] = [np.empty(room, column.dtype) for column in latest]
+    length, taken = 0, _EVENTS_AT_ONCE
+    while taken == _EVENTS_AT_ONCE:
+        taken = _gillespie.advance(engine, min(until, LATEST_TIME))
+        if length + taken > len(columns[0]):
+            columns = [np.resize(column, 2 * (length + taken)) for column in columns]
+        for column, new in zip(columns, latest, strict=True):
+            column[length : length + taken] = new[:taken]
+        length += taken
+    return [column[:length] for column in columns]

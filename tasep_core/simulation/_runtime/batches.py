@@ -4,7 +4,6 @@ A batch is a range of history numbers. Each history has its own random numbers, 
 collected in order, so neither `workers` nor `executor` can change a single bit of the answer.
 """
 
-import math
 import os
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -55,15 +54,15 @@ class Batches:
         *,
         steps_each: float,
         multiple_of: int,
-        most: float = math.inf,
+        most: float,
     ) -> None:
         """Run the task on the seeds of each batch, and hand the results to `collect` in order.
 
         One history takes about `steps_each` steps. The size of each batch but the last is a
-        multiple of `multiple_of`, unless that would be more than `most` histories.
+        multiple of `multiple_of`. It is the smallest such multiple, or else at most `most`.
         """
         work = partial(_run_task, task, root_seed(rng))
-        size = int(min(self._batch_size(steps_each, multiple_of), most))
+        size = self._batch_size(steps_each, multiple_of, most)
         firsts = range(0, self.histories, size)
         batches = (range(first, min(first + size, self.histories)) for first in firsts)
         most_in_flight = _IN_FLIGHT_PER_WORKER * self.workers
@@ -86,11 +85,11 @@ class Batches:
                 finally:
                     threads.shutdown(wait=False)  # After Ctrl-C, the threads end by themselves.
 
-    def _batch_size(self, steps_each: float, multiple_of: int) -> int:
+    def _batch_size(self, steps_each: float, multiple_of: int, most: float) -> int:
         steps_each += 1  # A history in which nothing happens still has to be started.
         size = self.histories / _BATCHES_WANTED
         size = max(size, _FEWEST_STEPS / steps_each)
-        size = min(size, _MOST_STEPS / steps_each, _MOST_HISTORIES)
+        size = min(size, _MOST_STEPS / steps_each, _MOST_HISTORIES, most)
         return multiple_of * max(1, int(size / multiple_of))
 
 

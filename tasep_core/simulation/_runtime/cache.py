@@ -36,8 +36,9 @@ class KernelCache(caching.FunctionCache):
     """One file for each compiled form of a kernel: a checksum, and then the pickled code."""
 
     def _path(self, signature: Any, codegen: Any) -> Path:
-        # numba's own key names the types of the arguments and the processor.
-        key = repr((_SOURCES, numba.__version__, self._index_key(signature, codegen)))
+        # The signature has the types of the arguments, and the "magic tuple" names the processor.
+        # numba's own key would also hold the functions in a closure, which differ in each process.
+        key = repr((_SOURCES, numba.__version__, signature, codegen.magic_tuple()))
         digits = sha256(key.encode()).hexdigest()[:_NAME_DIGITS]
         return Path(self.cache_path, f"{self._impl.filename_base}.{digits}.nbc")
 

@@ -172,17 +172,3 @@ def start_exponentials(streams: Words, width: int, draws: Floats) -> None:
 def finish_exponential(draws: Floats, lane: int) -> float:
     """The exponential wait, with mean 1, that `start_exponentials` has begun in this lane."""
     return -reduced_logarithm(draws[lane], draws[LANES + lane])
-
-
-@inlined
-def draw_waits_ahead(streams: Words, draws: Floats) -> None:
-    """Put the next `LANES` exponential waits of lane 0 into the first row of `draws`."""
-    state = _load(streams, 0)
-    for place in range(LANES):
-        word, state = _step(state)
-        draws[place] = unit_interval(word)
-    _store(streams, 0, state)
-    for place in range(LANES):
-        draws[place], draws[LANES + place] = reduce_argument(draws[place])
-    for place in range(LANES):
-        draws[place] = finish_exponential(draws, place)

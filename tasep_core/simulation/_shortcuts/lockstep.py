@@ -1,12 +1,11 @@
 """Gillespie's algorithm for exit times at equal rates, with many histories in lockstep.
 
-This is the algorithm of `engine`, with its list of the particles that can hop, rearranged for
+This is the algorithm of `_gillespie`, with its list of the particles that can hop, rearranged for
 speed. Without entry or backward hops, every history makes the same number of hops. So we can take
 the first event of each history, then the second event of each, and so on. Their random numbers are
 then drawn with vector instructions, and the processor works on several hops at once.
 """
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +13,9 @@ from numpy import uint64
 from numpy.typing import NDArray
 
 from tasep_core._checks import Floats, Integers
-from tasep_core.model._rules import Feature, Rules, Scope
-from tasep_core.simulation._runtime.compile import inlined, kernel
-from tasep_core.simulation._runtime.executors import Stop
-from tasep_core.simulation._runtime.interruptible import exit_times_in_short_calls
+from tasep_core.model._rules import Feature, Scope
+from tasep_core.simulation._record import FINISHED, Question, Record
+from tasep_core.simulation._runtime.compile import inlined
 from tasep_core.simulation._runtime.streams import (
     Words,
     finish_exponential,
@@ -35,9 +33,11 @@ SCOPE = Scope("Gillespie in lockstep", {Feature.FINITE, Feature.INFINITE, Featur
 LANES_IN_USE = 32
 _NOWHERE = -1  # A particle with this site blocks nobody, and no hop can free it.
 _LONGEST_IN_32_BITS = 2**30  # On shorter lattices a site fits an int32, which halves the memory.
+_EVENTS_AT_ONCE = 256  # Returning after each event measured a tenth slower.
+_WORK_PER_EVENT = 4  # An event takes as long as this many hops of last passage.
 
 
-class Workspace(NamedTuple):
+class Lockstep(NamedTuple):
     """The state of one row of histories.
 
     A history has N + 2 *places*: a stand-in ahead of the front particle, the N particles from the
@@ -48,6 +48,7 @@ class Workspace(NamedTuple):
     start: Integers  # the site of each place at time 0
     removal_site: int  # a particle that reaches this site is gone
     rate: float
+    events: int  # in each history
     sites: NDArray[np.signedinteger]  # of each place in each lane
     mobile: NDArray[np.uint32]  # for each lane, a list of the places of the particles that can hop
     mobile_counts: Integers  # for each lane, the length of that list
@@ -57,15 +58,8 @@ class Workspace(NamedTuple):
     streams: Words
 
 
-def exit_times(rules: Rules, seeds: Words, stop: Stop) -> Floats:
-    """The exit times of a model within `SCOPE` that has at least one particle."""
-    run = partial(_run, _new_workspace(rules))
-    return exit_times_in_short_calls(
-        run, seeds, stop, lanes=LANES_IN_USE, steps=rules.hops_to_exit, hops_per_step=1
-    )
-
-
-def _new_workspace(rules: Rules) -> Workspace:
+def new_lockstep(question: Question) -> Lockstep:
+    rules = question.rules
     if rules.is_finite:
         ahead_of_all = _NOWHERE
         removal_site = rules.L + 1
@@ -76,10 +70,11 @@ def _new_workspace(rules: Rules) -> Workspace:
         removal_site = _NOWHERE
     start = np.array([ahead_of_all, *reversed(rules.start), _NOWHERE])
     site_type = np.int32 if rules.L < _LONGEST_IN_32_BITS else np.int64
-    return Workspace(
+    return Lockstep(
         start=start,
         removal_site=removal_site,
         rate=float(rules.rate_of(rules.L)),
+        events=rules.hops_to_exit,
         sites=np.zeros(len(start) * LANES_IN_USE, site_type),
         mobile=np.zeros(len(start) * LANES_IN_USE, np.uint32),
         mobile_counts=new_rows(1, np.int64),
@@ -90,59 +85,70 @@ def _new_workspace(rules: Rules) -> Workspace:
     )
 
 
-@kernel
-def _run(work: Workspace, seeds: Words, begin: int, end: int, times: Floats) -> None:
-    """Take the events from `begin` up to `end` of each history, and store the time it reached."""
-    for first in range(0, len(seeds), LANES_IN_USE):
-        width = min(LANES_IN_USE, len(seeds) - first)
-        if begin == 0:
-            for lane in range(width):
-                _restart(work, lane, seeds[first + lane])
-        for _ in range(begin, end):
-            _draw_events(work, width)
-            for lane in range(width):
-                _hop(work, lane)
-        for lane in range(width):
-            times[first + lane] = work.clocks[lane] / work.rate
+@inlined
+def restart(state: Lockstep, seeds: Words) -> int:
+    """Begin a new history in a lane for each seed. Return the work that this was."""
+    for lane in range(len(seeds)):
+        _restart_lane(state, lane, seeds[lane])
+    return len(state.sites)
 
 
 @inlined
-def _restart(work: Workspace, lane: int, seed: Words) -> None:
-    seed_stream(work.streams, lane, seed)
-    work.clocks[lane] = 0.0
-    places = len(work.start)
+def fill(
+    state: Lockstep, record: Record, first_history: int, seeds: Words, event: int
+) -> tuple[int, int]:
+    """Take some events in each history, from this one on. The very last event is the exit."""
+    width, end = len(seeds), min(event + _EVENTS_AT_ONCE, state.events)
+    for _ in range(event, end):
+        _draw_events(state, width)
+        for lane in range(width):
+            _hop(state, lane)
+
+    work = (end - event) * LANES_IN_USE * _WORK_PER_EVENT
+    if end < state.events:
+        return end, work
+    for lane in range(width):
+        record.exit_times[first_history + lane] = state.clocks[lane] / state.rate
+    return FINISHED, work
+
+
+@inlined
+def _restart_lane(state: Lockstep, lane: int, seed: Words) -> None:
+    seed_stream(state.streams, lane, seed)
+    state.clocks[lane] = 0.0
+    places = len(state.start)
     base = lane * places
     for place in range(places):
-        work.sites[base + place] = work.start[place]
+        state.sites[base + place] = state.start[place]
 
     count = 0
     for place in range(1, places - 1):
-        if work.start[place - 1] != work.start[place] + 1:
-            work.mobile[base + count] = base + place
+        if state.start[place - 1] != state.start[place] + 1:
+            state.mobile[base + count] = base + place
             count += 1
-    work.mobile_counts[lane] = count
+    state.mobile_counts[lane] = count
 
 
 @inlined
-def _draw_events(work: Workspace, width: int) -> None:
+def _draw_events(state: Lockstep, width: int) -> None:
     """Advance each clock by an exponential wait at the total rate, and choose who hops."""
-    start_exponentials(work.streams, width, work.draws)
+    start_exponentials(state.streams, width, state.draws)
     for lane in range(width):
-        work.clocks[lane] += finish_exponential(work.draws, lane) / work.mobile_counts[lane]
+        state.clocks[lane] += finish_exponential(state.draws, lane) / state.mobile_counts[lane]
     for lane in range(width):
         # AVX2 can round a vector of doubles down to 32-bit integers, but not to 64-bit ones.
-        work.chosen[lane] = np.int32(uniform(work.streams, lane) * work.mobile_counts[lane])
+        state.chosen[lane] = np.int32(uniform(state.streams, lane) * state.mobile_counts[lane])
 
 
 @inlined
-def _hop(work: Workspace, lane: int) -> None:
+def _hop(state: Lockstep, lane: int) -> None:
     """Make the chosen hop in one lane, and renew that lane's list of mobile particles."""
-    sites, mobile = work.sites, work.mobile
+    sites, mobile = state.sites, state.mobile
     # Indices are unsigned, since numba tests a signed one for being negative at each use.
     one = uint64(1)
-    base = uint64(lane * len(work.start))
-    chosen = base + work.chosen[lane]
-    list_end = base + uint64(work.mobile_counts[lane])
+    base = uint64(lane * len(state.start))
+    chosen = base + state.chosen[lane]
+    list_end = base + uint64(state.mobile_counts[lane])
 
     # Take the particle off the list. The last entry fills the hole.
     particle = uint64(mobile[chosen])
@@ -150,7 +156,7 @@ def _hop(work: Workspace, lane: int) -> None:
     mobile[chosen] = mobile[list_end]
 
     new_site = sites[particle] + 1
-    has_left = new_site == work.removal_site
+    has_left = new_site == state.removal_site
     sites[particle] = _NOWHERE if has_left else new_site
 
     ahead, behind = particle - one, particle + one
@@ -164,4 +170,4 @@ def _hop(work: Workspace, lane: int) -> None:
     list_end += uint64(can_hop_again)
     mobile[list_end] = behind
     list_end += uint64(has_freed_follower)
-    work.mobile_counts[lane] = list_end - base
+    state.mobile_counts[lane] = list_end - base

@@ -1,0 +1,405 @@
+"""Gillespie's algorithm, which simulates any model one event at a time.
+
+One event has three steps. They are the loop of `advance`, and the rest of the file fills them in:
+
+1. Choose one of the possible hops, with a probability in proportion to its rate.
+2. Make that hop, and note which hops it has made possible or impossible.
+3. Draw the wait for the next event, which is exponential at the total rate of the possible hops.
+
+For the exit times of the paper's model, a faster twin runs in place of this file:
+`_shortcuts/lockstep.py` takes the same steps in many histories at once. It runs if you ask for
+`method="gillespie"`. By default, those exit times come from last passage, which is faster still.
+
+*Slots.* Each particle keeps one index in the array `sites`, its slot. At the start the front
+particle has slot 0, the one behind it slot 1, and so on. The slots form a circle: behind the last
+slot comes slot 0 again. Particles never overtake, so a hop can block or free only the neighbouring
+slots. With entry, the next particle to enter waits on an extra site 0, whose rate is the entry
+rate. It takes the next slot of the circle, so the slots of particles that have left are used again.
+
+*The possible hops* are kept in one of two ways. If all have the same rate, a list of the slots that
+can hop is enough. Otherwise a `rate_tree` holds a rate for the *gap* in front of each slot. That is
+the sum of the rates of the two hops into the gap: forwards by this slot, and backwards by the slot
+ahead.
+
+Source: D. T. Gillespie, "Exact stochastic simulation of coupled chemical reactions", J. Phys. Chem.
+81, 2340 (1977).
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tasep_core._checks import Floats, Integers
+from tasep_core.model._rules import Feature, Rules, Scope
+from tasep_core.simulation._record import (
+    FAR,
+    FINISHED,
+    Question,
+    Record,
+    is_averaging,
+    is_watched,
+    note_hop,
+    note_passage,
+    note_position,
+)
+from tasep_core.simulation._runtime.compile import inlined, kernel, without_branch
+from tasep_core.simulation._runtime.rate_tree import ROOT, draw_item, new_tree, set_rate
+from tasep_core.simulation._runtime.streams import (
+    Words,
+    exponential,
+    new_streams,
+    seed_stream,
+    uniform,
+)
+
+FORWARDS, BACKWARDS = 1, -1
+_ENTRANCE = 0  # the site on which a particle waits to enter
+_GONE = -1  # the site of a slot that holds no particle
+_NO_SLOT = -1
+_LANE = 0  # The engine runs one history at a time, so it needs only one stream of random numbers.
+
+
+@kernel
+def advance(engine: Engine, until: float) -> int:
+    """Take the events up to the finite time `until`, but no more than fit into `engine.events`.
+
+    Return their number. The time of the next event is always known, so a history can be paused
+    here without changing what follows.
+    """
+    events, taken = engine.events, 0
+    while taken < len(events.times) and engine.next_event[0] <= until:
+        now = engine.next_event[0]
+        slot, direction = _choose_hop(engine)
+        site = _hop(engine, slot, direction)
+        _schedule_next_event(engine, now)
+
+        particle = engine.particles[slot]
+        if site > engine.last_site and particle == engine.last_particle:  # The history is over.
+            engine.next_event[0] = np.inf
+        events.times[taken] = now
+        events.particles[taken] = particle
+        events.sites[taken] = site
+        events.directions[taken] = direction
+        taken += 1
+    return taken
+
+
+# Step 1: choosing a hop
+
+
+@inlined
+def _choose_hop(engine: Engine) -> tuple[int, int]:
+    """Draw the slot that hops next, and its direction."""
+    if not engine.uses_tree:
+        count = engine.mobile_count[0]
+        place = int(uniform(engine.streams, _LANE) * count)
+        slot = np.int64(engine.mobile[place])
+        engine.mobile[place] = engine.mobile[count - 1]  # The slot leaves the list, and the last
+        engine.mobile_count[0] = count - 1  # entry fills the hole.
+        return slot, FORWARDS
+
+    slot, point = draw_item(engine.tree, engine.streams, _LANE)
+    if engine.back_rate == 0:
+        return slot, FORWARDS
+    # Within the rate of a gap, that of the backward hop comes first.
+    is_backwards = point < engine.backward_rates[slot]
+    slot = without_branch(is_backwards, _slot_ahead(engine, slot), slot)
+    return slot, without_branch(is_backwards, BACKWARDS, FORWARDS)
+
+
+# Step 2: making the hop
+
+
+@inlined
+def _hop(engine: Engine, slot: int, direction: int) -> int:
+    """Move the particle in a slot, renew the possible hops, and return the site it reached."""
+    old_site = engine.sites[slot]
+    new_site = old_site + direction
+    if engine.is_ring:
+        if new_site > engine.L:
+            new_site = 1
+        elif new_site < 1:
+            new_site = engine.L
+    engine.sites[slot] = new_site
+    if new_site > engine.reach:
+        engine.sites[slot] = _GONE
+        engine.gone[0] += 1
+
+    behind = _slot_behind(engine, slot)
+    if old_site == _ENTRANCE:
+        _call_to_entrance(engine, behind, engine.particles[slot] + 1)
+
+    if engine.uses_tree:  # The hop has changed the gaps on both sides of the particle.
+        _renew_gap(engine, slot)
+        _renew_gap(engine, behind)
+    else:
+        # A forward hop blocks no other particle. The one that hopped may be free to go on.
+        _list_if_free(engine, slot)
+        # The particle behind may have been freed. After an entry, it is new and blocked.
+        was_blocked = _touch(engine, engine.sites[behind], old_site)
+        if was_blocked and old_site != _ENTRANCE and behind != slot:
+            _list_if_free(engine, behind)
+    return new_site
+
+
+@inlined
+def _call_to_entrance(engine: Engine, slot: int, particle: int) -> None:
+    """Let the next particle wait to enter, unless it could not affect the answer."""
+    engine.waiting_slot[0] = _NO_SLOT
+    if particle <= engine.last_particle or engine.back_rate > 0:
+        engine.sites[slot] = _ENTRANCE
+        engine.particles[slot] = particle
+        engine.waiting_slot[0] = slot
+
+
+@inlined
+def _list_if_free(engine: Engine, slot: int) -> None:
+    if _has_room_ahead(engine, slot):
+        engine.mobile[engine.mobile_count[0]] = slot
+        engine.mobile_count[0] += 1
+
+
+@inlined
+def _renew_gap(engine: Engine, slot: int) -> None:
+    """Work out afresh the rate of hops into the gap in front of a slot."""
+    site = min(engine.sites[slot], len(engine.rates) - 1)
+    rate = without_branch(_has_room_ahead(engine, slot), engine.rates[site] * engine.speeds[slot], 0.0)
+    if engine.back_rate > 0:
+        ahead = _slot_ahead(engine, slot)
+        backward_rate = without_branch(_has_room_behind(engine, ahead), engine.back_rate * engine.speeds[ahead], 0.0)
+        engine.backward_rates[slot] = backward_rate
+        rate += backward_rate
+    set_rate(engine.tree, slot, rate)
+
+
+# Step 3: drawing the wait
+
+
+@inlined
+def _schedule_next_event(engine: Engine, now: float) -> None:
+    next_event = now + _draw_wait(engine)
+
+    waiting = engine.waiting_slot[0]
+    if next_event > engine.entry_until and waiting != _NO_SLOT:
+        # Entry stops before the next event. An exponential wait has no memory, so we can remove
+        # the waiting particle and draw the wait again, from the time at which entry stops.
+        engine.sites[waiting] = _GONE
+        engine.waiting_slot[0] = _NO_SLOT
+        _renew_gap(engine, waiting)
+        next_event = engine.entry_until + _draw_wait(engine)
+    engine.next_event[0] = next_event
+
+
+@inlined
+def _draw_wait(engine: Engine) -> float:
+    if engine.uses_tree:
+        total_rate = engine.tree[ROOT]
+    else:
+        total_rate = engine.mobile_count[0] * engine.rates[1]  # All are equal.
+    if total_rate == 0:
+        return np.inf
+    return exponential(engine.streams, _LANE) / total_rate
+
+
+# The rule of exclusion. The tests are joined with `&`, because `and` would make a branch, and the
+# processor loses time whenever it guesses wrongly where a branch goes.
+
+
+@inlined
+def _has_room_ahead(engine: Engine, slot: int) -> bool:
+    site = engine.sites[slot]
+    site_ahead = engine.sites[_slot_ahead(engine, slot)]
+    return (site != _GONE) & (not _touch(engine, site, site_ahead))
+
+
+@inlined
+def _has_room_behind(engine: Engine, slot: int) -> bool:
+    site = engine.sites[slot]
+    site_behind = engine.sites[_slot_behind(engine, slot)]
+    # Except on a ring, there is a wall behind site 1. A waiting particle is in nobody's way.
+    has_site_behind = site > (0 if engine.is_ring else 1)
+    is_blocked = (site_behind != _ENTRANCE) & _touch(engine, site_behind, site)
+    return has_site_behind & (not is_blocked)
+
+
+@inlined
+def _touch(engine: Engine, rear_site: int, front_site: int) -> bool:
+    """Whether particles on these two sites block each other: no site between them is free."""
+    distance = front_site - rear_site
+    if engine.is_ring and distance <= 0:
+        distance += engine.L
+    # On the other lattices, a distance of 0 or less means that no particle is ahead: either
+    # `front_site` is _GONE, or the circle of slots has led us from the front particle to the last.
+    return (rear_site != _GONE) & (distance > 0) & (distance <= engine.footprint)
+
+
+@inlined
+def _slot_ahead(engine: Engine, slot: int) -> int:
+    return slot - 1 if slot > 0 else len(engine.sites) - 1
+
+
+@inlined
+def _slot_behind(engine: Engine, slot: int) -> int:
+    return slot + 1 if slot + 1 < len(engine.sites) else 0
+
+
+# That was the algorithm. What follows sets it up, and connects it to the rest of the package.
+
+SCOPE = Scope("method='gillespie'", set(Feature))
+# The models for which the list is enough. We can remove only the slot that has just been drawn
+# from it, since we do not know where the others are in the list. A backward hop can block another
+# particle, and the end of entry removes the waiting one, so both need the tree even at equal rates.
+_LIST = Scope(
+    "the list of mobile particles",
+    {
+        Feature.FINITE,
+        Feature.INFINITE,
+        Feature.RING,
+        Feature.GAPS,
+        Feature.ENTRY,
+        Feature.FOOTPRINT,
+    },
+)
+_EVENTS_AT_ONCE = 512  # They then fit into the processor's fastest cache.
+_WORK_PER_EVENT = 32  # An event takes as long as this many hops of last passage.
+
+
+class Events(NamedTuple):
+    """The events that `advance` took last."""
+
+    times: Floats
+    particles: Integers
+    sites: Integers  # where each particle arrived
+    directions: Integers  # FORWARDS or BACKWARDS
+
+
+class Engine(NamedTuple):
+    """A model and the state of one history, in a form that compiled code can take."""
+
+    # The model, and how far to follow it.
+    L: int
+    is_ring: bool
+    start: Integers  # the front particle first
+    rates: Floats  # forwards, from sites 0..L; the last entry stands for all further sites
+    back_rate: float
+    speeds: Floats  # the factor on the rates of each slot
+    footprint: int
+    entry_until: float
+    uses_tree: bool
+    reach: int  # a particle beyond this site is gone
+    last_particle: int  # the history ends when this particle is beyond `last_site`
+    last_site: int
+
+    # The state. Compiled code cannot change a field, so a changing number is an array of length 1.
+    sites: Integers  # of each slot
+    particles: Integers  # the number of the particle in each slot, from 0
+    gone: Integers  # how many particles have left
+    waiting_slot: Integers
+    mobile: Integers  # without the tree: a list that begins with the slots that can hop
+    mobile_count: Integers  # how many slots that list holds
+    tree: Floats  # with the tree: the rate of each gap, and the sums of those rates
+    backward_rates: Floats  # the part of each gap's rate that belongs to the backward hop
+    next_event: Floats  # its time
+    streams: Words
+    events: Events
+
+
+def needs_tree(rules: Rules) -> bool:
+    has_own_entry_rate = rules.entry_rate > 0 and rules.entry_rate != rules.common_rate
+    return not rules.within(_LIST) or has_own_entry_rate
+
+
+def count_slots(rules: Rules) -> int:
+    """One for each particle that can be there at once, and for one that waits. At least 1."""
+    return rules.capacity + 1 if rules.entry_rate > 0 else max(rules.N, 1)
+
+
+def new_engine(question: Question, events_at_once: int = _EVENTS_AT_ONCE) -> Engine:
+    """An engine for the question, to be started with `restart`."""
+    rules = question.rules
+    slots, uses_tree = count_slots(rules), needs_tree(rules)
+    return Engine(
+        L=rules.L,
+        is_ring=rules.is_ring,
+        start=np.array(rules.start[::-1], np.int64),
+        rates=np.append(rules.entry_rate, rules.rate_table),
+        back_rate=rules.back_rate,
+        speeds=rules.speeds if rules.has_speeds else np.ones(slots),
+        footprint=rules.footprint,
+        entry_until=rules.entry_until,
+        uses_tree=uses_tree,
+        reach=int(min(question.reach, FAR)),
+        last_particle=int(min(question.particles_needed, FAR)) - 1,
+        last_site=int(min(question.last_site, FAR)),
+        sites=np.zeros(slots, np.int64),
+        particles=np.zeros(slots, np.int64),
+        gone=np.zeros(1, np.int64),
+        waiting_slot=np.zeros(1, np.int64),
+        mobile=np.zeros(slots, np.uint32),
+        mobile_count=np.zeros(1, np.int64),
+        tree=new_tree(slots if uses_tree else 1),
+        backward_rates=np.zeros(slots),
+        next_event=np.zeros(1),
+        streams=new_streams(),
+        events=Events(np.empty(events_at_once), *np.empty((3, events_at_once), np.int64)),
+    )
+
+
+@kernel
+def restart(engine: Engine, seeds: Words) -> int:
+    """Begin a new history at time 0, from the first of the seeds. Return the work that this was."""
+    seed_stream(engine.streams, _LANE, seeds[0])
+    engine.sites[:] = _GONE
+    engine.tree[:] = 0.0
+    engine.gone[0] = engine.mobile_count[0] = 0
+    engine.waiting_slot[0] = _NO_SLOT
+
+    N = len(engine.start)
+    for slot in range(N):
+        engine.sites[slot] = engine.start[slot]
+        engine.particles[slot] = slot
+    if engine.rates[_ENTRANCE] > 0:
+        _call_to_entrance(engine, slot=N, particle=N)
+
+    for slot in range(min(N + 1, len(engine.sites))):
+        if engine.uses_tree:
+            _renew_gap(engine, slot)
+        else:
+            _list_if_free(engine, slot)
+    _schedule_next_event(engine, 0.0)
+    return len(engine.sites) + N * _WORK_PER_EVENT
+
+
+@inlined
+def fill(
+    engine: Engine, record: Record, history: int, seeds: Words, snapshot: int
+) -> tuple[int, int]:
+    """Go on towards this snapshot, or after the last one towards the end of the history."""
+    events = engine.events
+    taken = advance(engine, min(record.times[snapshot], record.until))
+    work = (taken + 1) * _WORK_PER_EVENT
+
+    if len(record.sites) > 0:
+        for event in range(taken):
+            # After a backward hop too, the particle is beyond the site before its own.
+            site = events.sites[event] - 1
+            if is_watched(record, site):
+                note_passage(record, history, events.particles[event], site, events.times[event])
+    if is_averaging(record) and snapshot > 0:
+        for event in range(taken):
+            step = events.directions[event]
+            note_hop(record, history, events.sites[event] - step, step, events.times[event])
+
+    if taken == len(events.times):  # More events may be due.
+        return snapshot, work
+    if record.times[snapshot] == np.inf:
+        return FINISHED, work
+
+    for particle in range(min(engine.gone[0], record.particles)):
+        note_position(record, history, snapshot, particle, engine.L + 1)
+    for slot in range(len(engine.sites)):
+        if engine.sites[slot] > _ENTRANCE:
+            note_position(record, history, snapshot, engine.particles[slot], engine.sites[slot])
+    return snapshot + 1, work + len(engine.sites) + record.particles
