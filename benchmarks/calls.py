@@ -11,9 +11,7 @@ import numpy as np, sympy
 from tasep_core import *
 
 for method in ["gillespie", "last_passage", "random_sequential"]:
-    for histories in [1, 128]:
-        sample_exit_times(Tasep(1, 1), histories, method=method)
-        sample_exit_times(Tasep(0, 1, entry_rate=1, entry_until=1), histories, method=method)
+    sample_exit_times(Tasep(1, 1), 1, method=method)
     density_profile(Tasep(1, 1), [1], 1, method=method)
 simulate(Tasep(1, 1))
 
@@ -148,6 +146,10 @@ GROWTH = {
         "sample_exit_times(Tasep(500, 10_000), 10_000)",
         "sample_exit_times(Tasep(5, 50), 10**6)",
         "sample_exit_times(Tasep(5, 50), 10**7)",
+        "sample_passages(Tasep(50, 1000), 1000)",
+        "sample_passages(Tasep(500, 10_000), 1000)",
+        "sample_positions(Tasep(50, 1000), range(150, 1501, 150), 1000)",
+        "sample_positions(Tasep(500, 10_000), range(1500, 15_001, 1500), 1000)",
         "sample_signal(Tasep(5, 50), range(0, 80, 2), 10**6)",
         "sample_signal(Tasep(5, 50), range(0, 80, 2), 10**7)",
         "density_profile(Tasep(5, 2000), range(0, 2000, 20), 1000)",

@@ -13,6 +13,8 @@ from tasep_core import (
     density_profile,
     mean_positions,
     sample_exit_times,
+    sample_passages,
+    sample_positions,
     sample_signal,
     sample_stationary,
 )
@@ -41,21 +43,22 @@ def _best(jobs: dict, rounds: int = _ROUNDS) -> pd.Series:
     return pd.Series(best_seconds(jobs, rounds))
 
 
-def with_backward_hops() -> pd.DataFrame:
-    model = Tasep(50, 1000, back_rate=0.5)
-    histories = {"gillespie": 10, "random_sequential": 400}
+def with_backward_hops(N: int, L: int) -> pd.DataFrame:
+    model = Tasep(N, L, back_rate=0.5)
+    more = 50_000 // (N * L)  # A smaller model takes this many times more histories.
+    histories = {"gillespie": 10 * more, "random_sequential": 400 * more}
     jobs: dict = {
         method: partial(sample_exit_times, model, count, method=method, workers=1)
         for method, count in histories.items()
     }
     means = {}
     for method in histories:
-        T = sample_exit_times(model, 2000, method=method, rng=1)
+        T = sample_exit_times(model, 2000 * more, method=method, rng=1)
         means[method] = T.mean(), T.std(ddof=1) / len(T) ** 0.5
     if plain_loop.program():
-        histories[plain_loop.NAME] = 200
-        jobs[plain_loop.NAME] = partial(plain_loop.run, model, 200)
-        means[plain_loop.NAME] = plain_loop.run(model, 4000)
+        histories[plain_loop.NAME] = 200 * more
+        jobs[plain_loop.NAME] = partial(plain_loop.run, model, 200 * more)
+        means[plain_loop.NAME] = plain_loop.run(model, 4000 * more)
 
     each = _best(jobs, rounds=15) / pd.Series(histories)
     table = pd.DataFrame({"ms per history": 1e3 * each.sort_values(ascending=False)})
@@ -64,7 +67,7 @@ def with_backward_hops() -> pd.DataFrame:
     table["mean exit time"] = pd.Series(
         {key: f"{m:.1f} ± {e:.1f}" for key, (m, e) in means.items()}
     )
-    return table.rename_axis("N = 50, L = 1000, back_rate = 0.5, one core")
+    return table.rename_axis(f"N = {N}, L = {L}, back_rate = 0.5, one core")
 
 
 def with_a_slow_walker() -> pd.DataFrame:
@@ -77,6 +80,25 @@ def with_a_slow_walker() -> pd.DataFrame:
         ratios[method] = best["slow"] / best["plain"]
     table = pd.DataFrame({"time with a front speed of 0.5 / time without": ratios})
     return table.rename_axis("N = 50, L = 1000, one core")
+
+
+def each_particle_against_exit_times() -> pd.DataFrame:
+    cases = {
+        "N = 50, L = 1000": (Tasep(50, 1000), 1280),
+        "N = 500, L = 10000": (Tasep(500, 10_000), 128),
+        "N = 50, L = 1000, back_rate = 0.5": (Tasep(50, 1000, back_rate=0.5), 200),
+    }
+    rows = {}
+    for name, (model, histories) in cases.items():
+        times = _times_until_empty(model)[3::4]
+        jobs = {
+            "last exit": partial(sample_exit_times, model, histories, workers=1),
+            "all N exits": partial(sample_passages, model, histories, workers=1),
+            "positions at 10 times": partial(sample_positions, model, times, histories, workers=1),
+        }
+        best = _best(jobs, rounds=5)
+        rows[name] = best.drop("last exit") / best["last exit"]
+    return pd.DataFrame(rows).T.rename_axis("time / time for the last exit alone")
 
 
 def averages_against_exit_times() -> pd.DataFrame:

@@ -43,8 +43,6 @@
 
 # %% tags=["folded"]
 # The imports, and what the views share.
-import math
-
 import numpy as np
 from IPython.display import Image, display
 from ipywidgets import Checkbox, Dropdown
@@ -61,7 +59,9 @@ from tasep_core import (
     stationary_state,
 )
 from tasep_core.display import plot_histogram, plot_phase_diagram, plot_space_time, use_style
+from tasep_core.exact.master_equation import count_configurations
 from tasep_core.explorer import Controls, Script, Tab, show_tabs, slider, still
+from tasep_core.simulation.history import estimate_hops
 
 use_style()
 
@@ -290,41 +290,14 @@ def can_spread(N, L, footprint):
     return (N - 1) * L // N > (N - 1) * footprint
 
 
-def hops_forwards(N, L, footprint):
-    """A generous estimate of the work for one exit time without backward hops.
-
-    The exit time depends on at most L hops of each particle. We add half the packed queue's length.
-    """
-    return N * (L + N * footprint / 2)
-
-
-def events_with_back_hops(N, L, exit_factor, back_factor):
-    """Roughly the events of one history: N times the mean number of hops of a lone particle."""
-    hops = 1  # the exit itself
-    returns = back_factor / exit_factor  # the mean number of hops from site L back to L − 1
-    for _ in range(L - 1):  # Go through the bonds between sites, from the exit backwards.
-        hops += 1 + 2 * returns  # A bond is crossed once, and twice more for each return.
-        returns = back_factor * (1 + returns)
-    return N * hops
-
-
-def has_exact_law(N, L, lattice, back_factor, footprint):
+def has_exact_law(model):
     """Whether the exact law of the exit time can be found without a long wait.
 
     With backward hops or a footprint, that takes an equation for each arrangement of the particles.
     """
-    if back_factor == 0 and footprint == 1:
-        return True
-    sites = L
-    if lattice == "infinite":  # Particles just past site L can still block the others.
-        sites += N * footprint
-    arrangements = 0
-    for n in range(1, N + 1):  # n particles are left
-        # Shrink all but the front one to a single site. Then any n of the remaining sites will do.
-        arrangements += math.comb(sites - (n - 1) * (footprint - 1), n)
-    if back_factor > 0:
-        return arrangements <= MOST_ARRANGEMENTS_WITH_BACK_HOPS
-    return arrangements <= MOST_ARRANGEMENTS
+    if model.back_rate > 0:
+        return count_configurations(model) <= MOST_ARRANGEMENTS_WITH_BACK_HOPS
+    return model.footprint == 1 or count_configurations(model) <= MOST_ARRANGEMENTS
 
 
 def why_no_estimate(L, back_factor, changes):
@@ -395,14 +368,15 @@ def exit_script(
     if lattice == "ring":  # The next section has its script.
         return ring_script(title, settings, N, L, hop_rate, back_factor, seed)
 
+    # The hop rate only sets the unit of time, so it does not change the work.
+    model = Tasep(N, L, lattice=lattice, back_rate=back_factor, footprint=footprint)
+    if exit_factor != 1:
+        model = model.replace(exit_rate=exit_factor)
+    hops = estimate_hops(model)
+    histories = round_histories(HOPS / hops)
     picture_until = None  # Draw the whole history, unless it has too many hops.
-    if back_factor > 0:
-        events = events_with_back_hops(N, L, exit_factor, back_factor)
-        histories = round_histories(HOPS / events)
-        if events > PICTURE_EVENTS:
-            picture_until = round(PICTURE_EVENTS / (N * hop_rate * (1 + back_factor)))
-    else:
-        histories = round_histories(HOPS / hops_forwards(N, L, footprint))
+    if hops > PICTURE_EVENTS:
+        picture_until = round(PICTURE_EVENTS / (N * hop_rate * (1 + back_factor)))
     settings += f"\nhistories, seed, picture_until = {histories}, {seed}, {picture_until}"
     script = Script(
         title=title,
@@ -412,7 +386,7 @@ def exit_script(
         describe=describe_exit,
     )
 
-    is_exact = has_exact_law(N, L, lattice, back_factor, footprint)
+    is_exact = has_exact_law(model)
     if is_exact:
         script.draw.append(draw_exact_mean)
         script.draw_meanwhile = [draw_simulated_mean]
@@ -507,7 +481,8 @@ def most_back_factor(N, L, exit_factor):
     """The largest value of its slider at which the fewest histories still fit in one redraw."""
     for tenths in range(10, 0, -1):
         back_factor = tenths / 10
-        if FEWEST_HISTORIES * events_with_back_hops(N, L, exit_factor, back_factor) <= MOST_HOPS:
+        model = Tasep(N, L, exit_rate=exit_factor, back_rate=back_factor)
+        if FEWEST_HISTORIES * estimate_hops(model) <= MOST_HOPS:
             return back_factor
     return 0.0
 
@@ -718,9 +693,7 @@ def beta_script(N, L, lattice, seed):
     counts = [n for n in PARTICLE_COUNTS if n < N]
     counts.append(N)
     # The points share the work of one redraw equally.
-    histories = [
-        round_histories(HOPS / (len(counts) * hops_forwards(n, L, footprint=1))) for n in counts
-    ]
+    histories = [round_histories(HOPS / (len(counts) * estimate_hops(Tasep(n, L)))) for n in counts]
     return Script(
         title=f"L = {L}, {lattice}",
         settings=(

@@ -70,6 +70,7 @@ WORKERS = Limit(10**4, "workers", _USE_FEWER)
 # The exit time from the master equation
 
 CONFIGURATIONS = Limit(5 * 10**6, "configurations in the master equation", _USE_SAMPLING)
+COUNTED_PARTICLES = Limit(2000, "particles in count_configurations", "use fewer particles")
 BACKWARD_CONFIGURATIONS = Limit(2 * 10**5, "configurations with backward hops", _USE_SAMPLING)
 RATIONAL_BACKWARD_CONFIGURATIONS = Limit(
     2000, "configurations with backward hops in rational_mean", "use exit_time_law(model).mean()"

@@ -34,7 +34,7 @@ def test_the_examples_of_the_api():
 def test_the_one_line_answers_of_the_api():
     text = (REPOSITORY / "docs/api.md").read_text(encoding="utf-8")
     rows = re.findall(r"^\|.*\? \| `(.*)` \| (.*) \|$", text, re.MULTILINE)
-    names = {}
+    names = {"np": np}
     exec("from tasep_core import *", names)
     assert rows
     for code, shown in rows:

@@ -104,6 +104,19 @@ class Reference:
         value = p[busy] @ np.linalg.solve(A + s * np.eye(len(A)), flows_out) + p[~busy].sum()
         return value, p[busy] @ means, 2 * p[busy] @ np.linalg.solve(A, means)
 
+    def passage(self, particle, site):
+        """The mean time until one of the first N particles is beyond a site."""
+        waiting = self.positions[:, particle] <= site
+        if not waiting[0]:
+            return 0
+        means = np.linalg.solve(-self.Q[waiting][:, waiting], np.ones(waiting.sum()))
+        if not self.model.entry_until:
+            return means[0]
+        # When entry stops, the time that remains changes from `means` to `rest`.
+        still = expm(self.Q[waiting][:, waiting] * self.model.entry_until)[0]
+        rest = np.linalg.solve(-self.without_entry[waiting][:, waiting], np.ones(waiting.sum()))
+        return means[0] + still @ (rest - means)
+
     def stationary(self):
         weights = null_space(self.Q.T)[:, 0]
         weights /= weights.sum()
@@ -165,7 +178,7 @@ def test_every_option_and_function_is_in_the_table():
         name for name in tc.__all__ if "model" in getattr(getattr(tc, name), "__annotations__", [])
     ]
     source = open(__file__, encoding="utf-8").read()  # noqa: SIM115
-    assert len(takes_a_model) == 14
+    assert len(takes_a_model) == 16
     assert [name for name in takes_a_model if f"tc.{name}" not in source] == []
 
 
@@ -254,6 +267,24 @@ def test_averages_at_a_time(model, method):
         variance_of_squares = probabilities @ ((values - expected) ** 2 - variance) ** 2
         mean_square = (histories - 1) * estimate.stderr[0] ** 2 + (estimate.mean[0] - expected) ** 2
         assert_near(mean_square, np.sqrt(variance_of_squares / histories), variance)
+
+
+@each_model
+@pytest.mark.parametrize("method", ALL_METHODS)
+def test_each_particle(model, method):
+    exact, options = reference(model), {"particles": N, "method": method, "rng": 6}
+    reasons = obstacles(model, *NOT_COVERED.get(method, []))
+    sites = answer(lambda: tc.sample_positions(model, [TIME], 10_000, **options), reasons)
+    if sites is not None:  # The product shows that a row is one history.
+        sampled, values = (np.c_[x, x.prod(axis=1)] for x in [sites[:, 0], exact.positions])
+        assert_near(sampled.mean(axis=0), stats.sem(sampled), exact.at(TIME) @ values)
+
+    marks = [L] if method == "random_sequential" else [3, L]
+    reasons += obstacles(model, "ring")
+    T = answer(lambda: tc.sample_passages(model, 10_000, sites=marks, **options), reasons)
+    if T is not None:
+        expected = [[exact.passage(particle, site) for site in marks] for particle in range(N)]
+        assert_near(T.mean(axis=0), stats.sem(T), expected)
 
 
 @each_model

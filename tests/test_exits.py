@@ -9,8 +9,8 @@ import pytest
 from support import ALL_METHODS, assert_close, assert_law, assert_mean
 from tasep_core import Tasep, exit_time_law, sample_exit_times, simulate
 from tasep_core.model._rules import Rules
-from tasep_core.simulation._choice import choose_sampler
-from tasep_core.simulation._questions import ExitTimes
+from tasep_core.simulation._record import Observable, Question
+from tasep_core.simulation._run import choose_sampler
 
 ASKS = [exit_time_law, partial(sample_exit_times, histories=2)]
 
@@ -89,8 +89,8 @@ def test_a_trap_that_a_leaving_particle_can_reach_is_refused():
 
 @pytest.mark.parametrize(("N", "method"), [(100, "random_sequential"), (10**5, "gillespie")])
 def test_auto_knows_that_most_of_a_long_row_has_not_moved_by_an_early_exit(N, method):
-    question = ExitTimes(Rules(Tasep(N, N, back_rate=0.5), exits=30))
-    assert choose_sampler(question, "auto", histories=64).name == method
+    question = Question(Rules(Tasep(N, N, back_rate=0.5), exits=30), Observable.EXIT_TIMES)
+    assert choose_sampler(question, "auto", histories=64).method == method
 
 
 def test_the_law_remembers_the_question():

@@ -8,8 +8,11 @@ import tasep_core as tc
 from support import REPOSITORY
 from tasep_core import Tasep, _limits, display
 from tasep_core.asymptotics.limits import independent_mean_exit_time
+from tasep_core.exact.master_equation import count_configurations
 
 SLOW_SITE = [1e-7, *[1.0] * 11]
+SLOW_LEADER = {"back_rate": 0.5, "speeds": [1e-9, 1]}
+SLOW_EXIT = {"back_rate": 0.5, "exit_rate": 1e-9}
 PAST_A_LIMIT = [
     ("PARTICLES", lambda: Tasep(10**9, 10**9)),
     ("SITES", lambda: Tasep(1, 10**13)),
@@ -24,17 +27,24 @@ PAST_A_LIMIT = [
     ("SIMULATED_EVENTS", lambda: tc.sample_exit_times(Tasep(1000, 10**9), 10**9)),
     ("SIMULATED_EVENTS", lambda: tc.mean_positions(Tasep(1, 1, lattice="infinite"), [np.inf], 2)),
     ("SIMULATED_EVENTS", lambda: tc.sample_stationary(Tasep(0, 5, entry_rate=1), 1e20)),
-    ("UPHILL_EVENTS", lambda: tc.sample_exit_times(Tasep(3, 40, back_rate=2), 1)),
-    ("UPHILL_EVENTS", lambda: tc.sample_exit_times(Tasep(1, 10**5, back_rate=2), 1)),
-    ("UPHILL_EVENTS", lambda: tc.density_profile(Tasep(3, 40, back_rate=2), [np.inf], 1)),
+    ("STALLED_EVENTS", lambda: tc.sample_exit_times(Tasep(3, 40, back_rate=2), 1)),
+    ("STALLED_EVENTS", lambda: tc.sample_exit_times(Tasep(1, 10**5, back_rate=2), 1)),
+    ("STALLED_EVENTS", lambda: tc.density_profile(Tasep(3, 40, back_rate=2), [np.inf], 1)),
     ("RECORDED_EVENTS", lambda: tc.simulate(Tasep(3, 40, back_rate=2))),
     (
-        "INFLOW_SITES",
+        "WATCHED_PARTICLES",
         lambda: tc.sample_stationary(Tasep(0, 10**5 + 1, entry_rate=1), 1, method="last_passage"),
     ),
     ("BACKWARD_CONFIGURATIONS", lambda: tc.exit_time_law(Tasep(50, 1000, back_rate=0.5))),
     ("RATIONAL_BACKWARD_CONFIGURATIONS", lambda: tc.rational_mean(Tasep(3, 30, back_rate=0.5))),
     ("OBSERVED_VALUES", lambda: tc.density_profile(Tasep(1, 10**7), np.arange(100), 2)),
+    ("STALLED_EVENTS", lambda: tc.sample_exit_times(Tasep(2, 10, **SLOW_LEADER), 10**4)),
+    ("STALLED_EVENTS", lambda: tc.sample_passages(Tasep(2, 10, **SLOW_LEADER), 10**4)),
+    ("STALLED_EVENTS", lambda: tc.sample_exit_times(Tasep(2, 10, **SLOW_EXIT), 10**4)),
+    ("SAMPLED_VALUES", lambda: tc.sample_passages(Tasep(50, 1000), 10**8)),
+    ("SAMPLED_VALUES", lambda: tc.sample_positions(Tasep(50, 1000), range(1000), 10**5)),
+    ("SAMPLED_VALUES", lambda: tc.sample_passages(Tasep(0, 5, entry_rate=1), 1, particles=1e12)),
+    ("COUNTED_PARTICLES", lambda: count_configurations(Tasep(10**4, 10**12))),
     ("WORKERS", lambda: tc.sample_exit_times(Tasep(1, 1), 2, workers=10**6)),
     ("CONFIGURATIONS", lambda: tc.exit_time_law(Tasep(50, 1000), method="master_equation")),
     ("CONFIGURATIONS", lambda: tc.exit_time_law(Tasep(50, 1000, hop_rate=range(1, 1001)))),

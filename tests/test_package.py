@@ -175,7 +175,7 @@ def test_sampling_works_where_no_cache_can_be_written(tmp_path):
         ignore=shutil.ignore_patterns("__pycache__"),
     )
     # A file in the folder's place stops even the superuser.
-    (blocked := package / "simulation/_last_passage/__pycache__").touch()
+    (blocked := package / "simulation/__pycache__").touch()
     code = "import tasep_core as t; print(t.sample_exit_times(t.Tasep(1, 1), 1, rng=1)[0])"
     value = float(run_python(code, cwd=tmp_path, env={"HOME": str(blocked)}))
     assert value == tasep_core.sample_exit_times(tasep_core.Tasep(1, 1), 1, rng=1)[0]
@@ -186,7 +186,7 @@ def test_the_rules_have_one_home():
     sources = [
         path for path in REPOSITORY.glob("tasep_core/**/*.py") if path.parent.name != "model"
     ]
-    into_a_model = re.compile(r"(?<!tasep_core\.)model\._|\.lattice\b")
+    into_a_model = re.compile(r"(?<!tasep_core\.)model\._|(?<!runs)\.lattice\b")
     reaching = [path.name for path in sources if into_a_model.search(path.read_text("utf-8"))]
     assert len(sources) > 30 and not reaching
 

@@ -24,8 +24,8 @@ from tasep_core import (
     simulate,
 )
 from tasep_core.model._rules import Rules
-from tasep_core.simulation._choice import choose_sampler
-from tasep_core.simulation._questions import ExitTimes
+from tasep_core.simulation._record import Observable, Question
+from tasep_core.simulation._run import choose_sampler
 
 
 @pytest.mark.parametrize(
@@ -143,4 +143,5 @@ def test_a_fast_particle_that_runs_away_is_counted():
 )
 def test_auto_knows_that_a_fast_leader_makes_the_others_attempts_fail(speed, method):
     model = Tasep(10, 100, back_rate=0.5, speeds=[speed] + [1] * 9)
-    assert choose_sampler(ExitTimes(Rules(model)), "auto", histories=64).name == method
+    question = Question(Rules(model), Observable.EXIT_TIMES)
+    assert choose_sampler(question, "auto", histories=64).method == method

@@ -30,8 +30,8 @@ seed = 1
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
-import math
-
+from tasep_core import Tasep
+from tasep_core.exact.master_equation import count_configurations
 from tasep_core.reproduce import in_range, integers
 
 N, L, N_large, L_large, histories, seed = integers(
@@ -39,18 +39,20 @@ N, L, N_large, L_large, histories, seed = integers(
 )
 in_range(1, 2000, L=L)
 in_range(1, L, N=N)
-if math.comb(L + N, N) > 5_000_000:
+if count_configurations(Tasep(N, L, lattice="infinite")) > 5_000_000:
     raise ValueError(f"N = {N} and L = {L} are too large for the master equation")
 in_range(1, 10**7, L_large=L_large)
 in_range(1, min(L_large, 200), N_large=N_large)
 in_range(1, 10**9, histories=histories)
 
 # %% tags=["folded"]
+import math
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from tasep_core import Tasep, exit_time_law, sample_exit_times
+from tasep_core import exit_time_law, sample_exit_times
 from tasep_core.display import Outputs, plot_histogram, use_style
 
 rng = np.random.default_rng(seed)
@@ -151,7 +153,7 @@ for lattice in ["infinite", "finite"]:
 # A large lattice has too many configurations, so there we test the formulas against simulation.
 
 # %%
-configurations = sum(math.comb(L_large, k) for k in range(N_large + 1))
+configurations = count_configurations(Tasep(N_large, L_large))
 print(f"N = {N_large}, L = {L_large}: about 10^{math.log10(configurations):.0f} configurations")
 
 # %%

@@ -150,8 +150,9 @@ print(f"run-off time: {T.mean():.2f} ± {T.sem():.2f} s, with a standard deviati
 print(f"the gene was empty already in {(T == 0).mean():.1%} of the histories")
 
 # %% [markdown]
-# To count the ribosomes that are left at each time, we record whole histories. The first count
-# should be the stationary one from above. If it is clearly lower, raise `settling`.
+# We now record whole histories, because we need both the positions and the exit time of each. First
+# we count the ribosomes that are left at each time. The first count should be the stationary one
+# from above. If it is clearly lower, raise `settling`.
 
 # %%
 after, gene = np.linspace(0, max(T.quantile(0.995), crossing), 40), experiment(rates, entry_rate)

@@ -15,7 +15,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from scipy import special
 
-from tasep_core import Tasep, beta_exact, beta_recursion, sample_exit_times, simulate
+from tasep_core import Tasep, beta_exact, beta_recursion, sample_exit_times, sample_positions
 from tasep_core.course import check_exercise
 from tasep_core.display import use_style
 from tasep_core.exact.two_particles import mean_gap
@@ -72,10 +72,8 @@ plt.show()
 # %%
 pair = Tasep(2, 2, lattice="infinite")
 times = np.linspace(0, 1000, 500)
-gaps = []
-for _ in range(4):
-    leader, follower = simulate(pair, until=1000, rng=rng).positions(times).T
-    gaps.append(leader - follower)
+sites = sample_positions(pair, times, histories=4, rng=rng)  # indexed by history, time and particle
+gaps = sites[:, :, 0] - sites[:, :, 1]
 
 # %% tags=["folded"]
 # Picture: The gap between two particles against time, in four histories. Each jagged line wanders

@@ -46,7 +46,7 @@ import numpy as np
 import pandas as pd
 from scipy.integrate import quad
 
-from tasep_core import Tasep, beta_exact, beta_recursion, simulate
+from tasep_core import Tasep, beta_exact, beta_recursion, sample_positions
 from tasep_core.asymptotics.diffusion import relative_position_density
 from tasep_core.display import Outputs, plot_histogram, use_style
 
@@ -82,7 +82,7 @@ for n in followers:
 
 # %%
 model = Tasep(N, N, lattice="infinite")
-sites = np.array([simulate(model, until=time, rng=rng).positions(time) for _ in range(histories)])
+sites = sample_positions(model, [time], histories, rng=rng)[:, 0]  # a row for each history
 hops = sites - model.start[::-1]
 x = pd.DataFrame(hops[:, 1:] - hops[:, :1], columns=followers)
 

@@ -38,7 +38,7 @@ import pandas as pd
 from matplotlib.lines import Line2D
 from scipy.integrate import quad
 
-from tasep_core import Tasep, sample_exit_times, simulate
+from tasep_core import Tasep, sample_exit_times, sample_positions
 from tasep_core.display import Outputs, plot_histogram, use_style
 from tasep_core.exact import one_particle, two_particles
 
@@ -108,13 +108,13 @@ compare("P(T ≤ L), Eq. C1", two_particles.infinite_lattice_cdf(L, L), pair <= 
 # %% [markdown]
 # ## Where the two particles are
 #
-# For positions we record whole histories, on the infinite lattice. The paper derives Eq. 14 from
+# We now sample where the particles are, on the infinite lattice. The paper derives Eq. 14 from
 # Schütz's determinant (Eq. B3), the probability of finding the pair on two given sites. We test it
 # for one pair of sites, at the time $L/2$.
 
 # %%
 times, model = np.linspace(0, L, 11), Tasep(2, L, lattice="infinite")
-sites = np.array([simulate(model, until=L, rng=rng).positions(times) for _ in range(histories)])
+sites = sample_positions(model, times, histories, rng=rng)  # indexed by history, time and particle
 rear, front = L // 2, L // 2 + 3
 there = pd.Series((sites[:, 5] == [front, rear]).all(axis=1))
 compare(

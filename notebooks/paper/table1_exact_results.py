@@ -27,8 +27,8 @@ seed = 1
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
-import math
-
+from tasep_core import Tasep
+from tasep_core.exact.master_equation import count_configurations
 from tasep_core.reproduce import choice, in_range, integer_list, integers
 
 L_max, L_max_transform, histories, seed = integers(
@@ -43,8 +43,8 @@ lattice = choice("lattice", lattice, ["finite", "infinite"])
 for name, L, most in [("L_max", L_max, 200_000), ("L_max_transform", L_max_transform, 20_000)]:
     L = min(L, L_max)
     N = max([N for N in particles if N <= L], default=0)
-    # The number of configurations, for which the exact solvers have these limits.
-    if N > 20 or sum(math.comb(L, k) for k in range(N + 1)) > most:
+    # The exact solvers have these limits on the number of configurations.
+    if N > 20 or count_configurations(Tasep(N, L)) > most:
         raise ValueError(f"{name} = {L} is too long for particles = {N}; use a smaller one")
 
 # %% tags=["folded"]
@@ -52,7 +52,7 @@ import pandas as pd
 import sympy
 from IPython.display import Markdown
 
-from tasep_core import Tasep, laplace_transform, printed, rational_mean, sample_exit_times
+from tasep_core import laplace_transform, printed, rational_mean, sample_exit_times
 from tasep_core.display import Outputs, markdown_table
 
 # %% [markdown]

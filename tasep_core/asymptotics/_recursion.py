@@ -12,6 +12,9 @@ exp(−d²/(4t)), for d ≥ β_n √t (Eq. 25). The mean of that density is β_(
 The leader leaves at about the time L. The last particle is then β_N √L sites behind, and needs that
 much more time (Eq. 27).
 
+No faster twin runs in place of this file. The true limit, which the recursion approximates, is
+`beta_exact` in `limits.py`.
+
 The source is section V of J. Dorignac, F. Geniet and E. Pitard, "TASEP Exit Times",
 arXiv:2310.08477.
 """

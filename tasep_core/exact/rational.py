@@ -23,8 +23,7 @@ from flint import fmpq, fmpq_mat, fmpq_poly
 
 from tasep_core import _limits
 from tasep_core._progress import announce, counted, one_bar
-from tasep_core.exact.master_equation._chain import BACKWARD, GENERAL, ORDERED, Chain
-from tasep_core.exact.master_equation._general import general_chain
+from tasep_core.exact.master_equation._chain import BACKWARD, GENERAL, ORDERED, Chain, general_chain
 from tasep_core.exact.master_equation._ordered import OrderedConfigurations
 from tasep_core.model import Tasep
 from tasep_core.model._rules import Rules, decimal_fraction

@@ -16,8 +16,7 @@ from scipy import sparse
 from tasep_core import _limits
 from tasep_core._checks import Floats
 from tasep_core._progress import counted, one_bar
-from tasep_core.exact.master_equation._chain import BACKWARD, State, jump_rates
-from tasep_core.exact.master_equation._general import general_chain
+from tasep_core.exact.master_equation._chain import BACKWARD, State, general_chain, jump_rates
 from tasep_core.exact.master_equation._linear import refusing_past_double_precision
 from tasep_core.exact.master_equation._stationary import (
     LEVELS,

@@ -7,6 +7,7 @@ from scipy import stats
 
 from tasep_core._checks import Floats
 from tasep_core.exact.law import exit_time_law
+from tasep_core.exact.master_equation import count_configurations
 from tasep_core.fitting._decay import Decay
 from tasep_core.fitting._experiment import prepare
 from tasep_core.model._rules import Feature, Rules
@@ -48,7 +49,7 @@ def _has_quick_law(rules: Rules) -> bool:
     # Only the master equation is left.
     if not rules.is_finite or rules.L > _MOST_CONFIGURATIONS:
         return False
-    configurations = sum(math.comb(rules.L, n) for n in range(rules.N + 1))
+    configurations = count_configurations(rules.model)
     steps = rules.lone_stays.sum() * (rules.fastest_forward_rate + rules.back_rate)
     steps *= rules.fastest_speed / rules.slowest_speed
     return configurations <= _MOST_CONFIGURATIONS and steps <= _MOST_STEPS

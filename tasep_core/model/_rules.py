@@ -368,7 +368,7 @@ def _checked_exits(exits: Any, model: Tasep) -> int:
     exits = _checks.whole("exits", exits, least=1)
     if model.entry_rate > 0:
         raise ValueError(
-            "exits needs a model without entry_rate; use sample_passages(model, ..., particles=exits)"
+            "exits needs a model without entry_rate; use sample_passages with particles instead"
         )
     if exits > model.N:
         raise ValueError(

@@ -21,6 +21,10 @@ can hop is enough. Otherwise a `rate_tree` holds a rate for the *gap* in front o
 the sum of the rates of the two hops into the gap: forwards by this slot, and backwards by the slot
 ahead.
 
+*Two habits make the code faster.* Conditions are joined with `&` and `|`, because `and` and `or`
+make branches, and the processor loses time whenever it guesses wrongly where a branch goes. Indices
+are unsigned, which spares numba its test for a negative one.
+
 Source: D. T. Gillespie, "Exact stochastic simulation of coupled chemical reactions", J. Phys. Chem.
 81, 2340 (1977).
 """
@@ -30,6 +34,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tasep_core._checks import Floats, Integers
 from tasep_core.model._rules import Feature, Rules, Scope
@@ -44,7 +49,7 @@ from tasep_core.simulation._record import (
     note_passage,
     note_position,
 )
-from tasep_core.simulation._runtime.compile import inlined, kernel, without_branch
+from tasep_core.simulation._runtime.compile import Index, inlined, kernel, without_branch
 from tasep_core.simulation._runtime.rate_tree import ROOT, draw_item, new_tree, set_rate
 from tasep_core.simulation._runtime.streams import (
     Words,
@@ -90,12 +95,12 @@ def advance(engine: Engine, until: float) -> int:
 
 
 @inlined
-def _choose_hop(engine: Engine) -> tuple[int, int]:
+def _choose_hop(engine: Engine) -> tuple[Index, int]:
     """Draw the slot that hops next, and its direction."""
     if not engine.uses_tree:
         count = engine.mobile_count[0]
         place = int(uniform(engine.streams, _LANE) * count)
-        slot = np.int64(engine.mobile[place])
+        slot = engine.mobile[place]
         engine.mobile[place] = engine.mobile[count - 1]  # The slot leaves the list, and the last
         engine.mobile_count[0] = count - 1  # entry fills the hole.
         return slot, FORWARDS
@@ -105,7 +110,7 @@ def _choose_hop(engine: Engine) -> tuple[int, int]:
         return slot, FORWARDS
     # Within the rate of a gap, that of the backward hop comes first.
     is_backwards = point < engine.backward_rates[slot]
-    slot = without_branch(is_backwards, _slot_ahead(engine, slot), slot)
+    slot = np.uint32(without_branch(is_backwards, _slot_ahead(engine, slot), slot))
     return slot, without_branch(is_backwards, BACKWARDS, FORWARDS)
 
 
@@ -156,7 +161,8 @@ def _call_to_entrance(engine: Engine, slot: int, particle: int) -> None:
 
 @inlined
 def _list_if_free(engine: Engine, slot: int) -> None:
-    if _has_room_ahead(engine, slot):
+    site, site_ahead = engine.sites[slot], engine.sites[_slot_ahead(engine, slot)]
+    if (site != _GONE) & (not _touch(engine, site, site_ahead)):
         engine.mobile[engine.mobile_count[0]] = slot
         engine.mobile_count[0] += 1
 
@@ -164,13 +170,19 @@ def _list_if_free(engine: Engine, slot: int) -> None:
 @inlined
 def _renew_gap(engine: Engine, slot: int) -> None:
     """Work out afresh the rate of hops into the gap in front of a slot."""
-    site = min(engine.sites[slot], len(engine.rates) - 1)
-    rate = without_branch(_has_room_ahead(engine, slot), engine.rates[site] * engine.speeds[slot], 0.0)
+    ahead = _slot_ahead(engine, slot)
+    site, site_ahead = engine.sites[slot], engine.sites[ahead]
+    has_room = not _touch(engine, site, site_ahead)
+
+    can_go_forwards = has_room & (site != _GONE)
+    site_rate = engine.rates[min(np.uint64(site), np.uint64(len(engine.rates) - 1))]
+    rate = site_rate * engine.speeds[slot] * can_go_forwards
     if engine.back_rate > 0:
-        ahead = _slot_ahead(engine, slot)
-        backward_rate = without_branch(_has_room_behind(engine, ahead), engine.back_rate * engine.speeds[ahead], 0.0)
-        engine.backward_rates[slot] = backward_rate
-        rate += backward_rate
+        # Except on a ring, there is a wall behind site 1. A waiting particle is in nobody's way.
+        has_site_behind = site_ahead > (0 if engine.is_ring else 1)
+        can_come_back = has_site_behind & (has_room | (site == _ENTRANCE))
+        engine.backward_rates[slot] = engine.back_rate * engine.speeds[ahead] * can_come_back
+        rate += engine.backward_rates[slot]
     set_rate(engine.tree, slot, rate)
 
 
@@ -194,38 +206,19 @@ def _schedule_next_event(engine: Engine, now: float) -> None:
 
 @inlined
 def _draw_wait(engine: Engine) -> float:
-    if engine.uses_tree:
-        total_rate = engine.tree[ROOT]
-    else:
-        total_rate = engine.mobile_count[0] * engine.rates[1]  # All are equal.
+    total_rate = engine.tree[ROOT]
+    if not engine.uses_tree:  # All hops have the rate of site 1.
+        total_rate = engine.mobile_count[0] * engine.rates[1]
     if total_rate == 0:
         return np.inf
     return exponential(engine.streams, _LANE) / total_rate
 
 
-# The rule of exclusion. The tests are joined with `&`, because `and` would make a branch, and the
-# processor loses time whenever it guesses wrongly where a branch goes.
+# Exclusion, and the circle of slots
 
 
 @inlined
-def _has_room_ahead(engine: Engine, slot: int) -> bool:
-    site = engine.sites[slot]
-    site_ahead = engine.sites[_slot_ahead(engine, slot)]
-    return (site != _GONE) & (not _touch(engine, site, site_ahead))
-
-
-@inlined
-def _has_room_behind(engine: Engine, slot: int) -> bool:
-    site = engine.sites[slot]
-    site_behind = engine.sites[_slot_behind(engine, slot)]
-    # Except on a ring, there is a wall behind site 1. A waiting particle is in nobody's way.
-    has_site_behind = site > (0 if engine.is_ring else 1)
-    is_blocked = (site_behind != _ENTRANCE) & _touch(engine, site_behind, site)
-    return has_site_behind & (not is_blocked)
-
-
-@inlined
-def _touch(engine: Engine, rear_site: int, front_site: int) -> bool:
+def _touch(engine: Engine, rear_site: Index, front_site: Index) -> bool:
     """Whether particles on these two sites block each other: no site between them is free."""
     distance = front_site - rear_site
     if engine.is_ring and distance <= 0:
@@ -236,13 +229,13 @@ def _touch(engine: Engine, rear_site: int, front_site: int) -> bool:
 
 
 @inlined
-def _slot_ahead(engine: Engine, slot: int) -> int:
-    return slot - 1 if slot > 0 else len(engine.sites) - 1
+def _slot_ahead(engine: Engine, slot: int) -> Index:
+    return np.uint32(slot - 1 if slot > 0 else len(engine.sites) - 1)
 
 
 @inlined
-def _slot_behind(engine: Engine, slot: int) -> int:
-    return slot + 1 if slot + 1 < len(engine.sites) else 0
+def _slot_behind(engine: Engine, slot: int) -> Index:
+    return np.uint32(slot + 1 if slot + 1 < len(engine.sites) else 0)
 
 
 # That was the algorithm. What follows sets it up, and connects it to the rest of the package.
@@ -297,7 +290,7 @@ class Engine(NamedTuple):
     particles: Integers  # the number of the particle in each slot, from 0
     gone: Integers  # how many particles have left
     waiting_slot: Integers
-    mobile: Integers  # without the tree: a list that begins with the slots that can hop
+    mobile: NDArray[np.uint32]  # without the tree: a list that begins with the slots that can hop
     mobile_count: Integers  # how many slots that list holds
     tree: Floats  # with the tree: the rate of each gap, and the sums of those rates
     backward_rates: Floats  # the part of each gap's rate that belongs to the backward hop
@@ -316,7 +309,7 @@ def count_slots(rules: Rules) -> int:
     return rules.capacity + 1 if rules.entry_rate > 0 else max(rules.N, 1)
 
 
-def new_engine(question: Question, events_at_once: int = _EVENTS_AT_ONCE) -> Engine:
+def new_engine(question: Question) -> Engine:
     """An engine for the question, to be started with `restart`."""
     rules = question.rules
     slots, uses_tree = count_slots(rules), needs_tree(rules)
@@ -343,7 +336,7 @@ def new_engine(question: Question, events_at_once: int = _EVENTS_AT_ONCE) -> Eng
         backward_rates=np.zeros(slots),
         next_event=np.zeros(1),
         streams=new_streams(),
-        events=Events(np.empty(events_at_once), *np.empty((3, events_at_once), np.int64)),
+        events=Events(np.empty(_EVENTS_AT_ONCE), *np.empty((3, _EVENTS_AT_ONCE), np.int64)),
     )
 
 
@@ -389,8 +382,8 @@ def fill(
                 note_passage(record, history, events.particles[event], site, events.times[event])
     if is_averaging(record) and snapshot > 0:
         for event in range(taken):
-            step = events.directions[event]
-            note_hop(record, history, events.sites[event] - step, step, events.times[event])
+            step, time = events.directions[event], events.times[event]
+            note_hop(record, history, events.sites[event] - step, step, time, is_in_window=True)
 
     if taken == len(events.times):  # More events may be due.
         return snapshot, work

@@ -86,6 +86,19 @@ def hop(
     The rows `times` and `others` hold the two earlier hops, in either order. The time of the new
     hop replaces the first.
     """
+    # Told the width as a constant, the compiler makes shorter loops.
+    if width == LANES:
+        _hop(times, others, mean_wait, LANES, streams, draws)
+    elif width == 1:
+        _hop(times, others, mean_wait, 1, streams, draws)
+    else:
+        _hop(times, others, mean_wait, width, streams, draws)
+
+
+@inlined
+def _hop(
+    times: Floats, others: Floats, mean_wait: float, width: int, streams: Words, draws: Floats
+) -> None:
     start_exponentials(streams, width, draws)
     for lane in range(width):
         wait = mean_wait * finish_exponential(draws, lane)
@@ -263,10 +276,7 @@ def _make_hops(
         site = growth.sites[slot]
         mean_wait = growth.mean_waits[min(site, len(growth.mean_waits) - 1)] * growth.slowness[slot]
         row = rows[hops * LANES :]
-        if width == LANES:  # Told the width as a constant, the compiler unrolls the loops.
-            hop(row, latest, mean_wait, LANES, streams, growth.draws)
-        else:
-            hop(row, latest, mean_wait, width, streams, growth.draws)
+        hop(row, latest, mean_wait, width, streams, growth.draws)
         latest = row
 
         if site == 0:  # Where entry has stopped, the particle waits for ever.
@@ -274,7 +284,8 @@ def _make_hops(
                 if row[lane] > growth.entry_until:
                     row[lane] = np.inf
 
-        is_late = _are_all_later(row, width, until)
+        # Mostly, a look at the first lane is enough.
+        is_late = row[0] > until and _count_later(row, width, until) == width
         if is_late and site <= growth.footprint:  # It blocks the entrance to the end of the record.
             growth.is_entry_open[0] = False
         if is_late or site >= growth.reach:
@@ -288,28 +299,33 @@ def _make_hops(
 
 
 @inlined
-def _are_all_later(row: Floats, width: int, time: float) -> bool:
-    for lane in range(width):  # noqa: SIM110, as numba does not compile `all`
-        if row[lane] <= time:
-            return False
-    return True
+def _count_later(row: Floats, width: int, time: float) -> int:
+    """The number of lanes in which the row is later than this time."""
+    count = 0
+    for lane in range(width):
+        count += row[lane] > time
+    return count
 
 
-# Filling the record. Particle k has just made `hops` hops from `first_site`, at the times in `rows`.
+# Filling the record. Particle k has made `hops` hops from `first_site`, at the times in `rows`.
 
 
 @inlined
 def _note_hops(
     record: Record, first_history: int, width: int, k: int, first_site: int, rows: Floats, hops: int
 ) -> None:
+    last_row = rows[(hops - 1) * LANES :]
+    is_past_burn_in = is_averaging(record) and _count_later(last_row, width, record.begin) > 0
     for site in range(first_site, first_site + hops):
         row = rows[(site - first_site) * LANES :]
         if is_watched(record, site):
             for lane in range(width):
                 note_passage(record, first_history + lane, k, site, row[lane])
-        if is_averaging(record):
+        if is_past_burn_in:
             for lane in range(width):
-                note_hop(record, first_history + lane, site, 1, row[lane])
+                # Python's `and` would be a branch, which rules out vector instructions.
+                is_in_window = (record.begin < row[lane]) & (row[lane] <= record.until)
+                note_hop(record, first_history + lane, site, 1, row[lane], is_in_window)
 
 
 @inlined

@@ -26,7 +26,7 @@ from tasep_core.simulation._runtime.compile import inlined
 FAR = 2**62
 # An event that never comes has the time ∞. A user's time ∞ must come before it, so we record this.
 LATEST_TIME = float(np.finfo(float).max)
-# A sampler's `fill` returns this in place of the stage that comes next, once its histories are over.
+# A sampler's `fill` returns this in place of its next stage, once its histories are over.
 FINISHED = -1
 
 
@@ -126,7 +126,7 @@ class Record(NamedTuple):
     # last passage can add to many histories at once.
     begin: float  # the time of the only snapshot
     time_occupied: Floats  # [site, history], for the sites 0..L+1
-    net_hops: Floats  # [history]: those forwards minus those backwards
+    net_hops: Integers  # [history]: those forwards minus those backwards
 
 
 def new_record(question: Question, histories: int) -> Record:
@@ -162,7 +162,7 @@ def new_record(question: Question, histories: int) -> Record:
         exit_times=zeros_for(Observable.EXIT_TIMES, histories),
         begin=float(question.times.min(initial=np.inf)),
         time_occupied=zeros_for(Observable.TIME_AVERAGES, rules.L + 2, histories),
-        net_hops=zeros_for(Observable.TIME_AVERAGES, histories),
+        net_hops=zeros_for(Observable.TIME_AVERAGES, histories, dtype=np.int64),
     )
 
 
@@ -216,14 +216,14 @@ def is_averaging(record: Record) -> bool:
 
 
 @inlined
-def note_hop(record: Record, history: int, site: int, step: int, time: float) -> None:
+def note_hop(
+    record: Record, history: int, site: int, step: int, time: float, is_in_window: bool
+) -> None:
     """At this time, a particle hops from `site` to `site + step`. The record must be averaging.
 
     The rest of the window is then spent on the new site instead of the old one. On a ring, the
-    sites 0 and L + 1 may stand for L and 1.
+    sites 0 and L + 1 may stand for L and 1. A hop outside the window changes nothing.
     """
-    # Python's `and` would be a branch, which keeps last passage from using vector instructions.
-    is_in_window = (record.begin < time) & (time <= record.until)
     rest_of_window = record.until - time if is_in_window else 0.0
     record.time_occupied[uint64(site), uint64(history)] -= rest_of_window
     record.time_occupied[uint64(site + step), uint64(history)] += rest_of_window

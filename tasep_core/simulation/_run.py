@@ -17,6 +17,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from tasep_core import _checks
 from tasep_core.model._rules import Scope
 from tasep_core.simulation import _cost, _gillespie, _last_passage
@@ -153,6 +156,28 @@ def run(
     steps += _cost.steps_to_record(question)
     most = _MOST_VALUES_IN_A_BATCH / max(values, 1)
     batches.run(task, collect, rng, steps_each=steps, multiple_of=row, most=most)
+
+
+def run_and_stack(
+    question: Question,
+    method: Any,
+    batches: Batches,
+    rng: Any,
+    rows_of: Callable[[Record], NDArray[Any]],
+    cause: str,
+) -> NDArray[Any]:
+    """The same for a result with a row for each history. `rows_of` takes those from a record."""
+    result = np.empty(0)
+
+    def collect(batch: range, record: Record) -> None:
+        nonlocal result
+        rows = rows_of(record)
+        if batch.start == 0:  # Only now, so that a job that is refused has taken no memory.
+            result = np.empty((batches.histories, *rows.shape[1:]), rows.dtype)
+        result[batch.start : batch.stop] = rows
+
+    run(question, method, batches, rng, collect, cause)
+    return result
 
 
 def _fill_record(place: int, question: Question, seeds: Words, stop: Stop) -> Record:

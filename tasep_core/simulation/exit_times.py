@@ -8,8 +8,8 @@ import numpy as np
 from tasep_core._checks import Floats
 from tasep_core.model import Tasep
 from tasep_core.model._rules import Rules
-from tasep_core.simulation._record import Observable, Question, Record
-from tasep_core.simulation._run import run
+from tasep_core.simulation._record import Observable, Question
+from tasep_core.simulation._run import run_and_stack
 from tasep_core.simulation._runtime.batches import Batches
 
 __all__ = ["sample_exit_times"]
@@ -73,12 +73,10 @@ def sample_exit_times(
     rules = Rules(model, exits)
     batches = Batches(histories, workers, executor, progress)
     rules.require_exit()
-    exit_times = np.empty(batches.histories)
-
-    def collect(batch: range, record: Record) -> None:
-        exit_times[batch.start : batch.stop] = record.exit_times
-
-    run(Question(rules, Observable.EXIT_TIMES), method, batches, rng, collect, cause=repr(rules))
+    question = Question(rules, Observable.EXIT_TIMES)
+    exit_times = run_and_stack(
+        question, method, batches, rng, lambda record: record.exit_times, cause=repr(rules)
+    )
     if rules.entry_rate > 0:  # A lattice that is empty earlier exits at the time when entry stops.
         np.maximum(exit_times, rules.entry_until, out=exit_times)
     return exit_times

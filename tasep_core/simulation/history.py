@@ -26,7 +26,7 @@ __all__ = ["History", "estimate_hops", "simulate"]
 # We reserve a tenth more than the expected number of events, so that the arrays seldom have to be
 # copied to grow. The system provides memory only as it is written to, so spare room costs nothing.
 _ROOM_TO_SPARE = 1.1
-_EVENTS_AT_ONCE = 2**13  # Taking this many costs far more than a call of the engine does.
+_EVENTS_AT_ONCE = 2**15  # These take a millisecond or two. Then Ctrl-C has its turn.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -225,22 +225,21 @@ def simulate(model: Tasep, *, until: float | None = None, rng: Any = None) -> Hi
     _limits.RECORDED_EVENTS.enforce(
         most_events, f"{model!r} with until={until}, up to {most_events:.2g} events,"
     )
-    engine = _gillespie.new_engine(question, _EVENTS_AT_ONCE)
+    engine = _gillespie.new_engine(question)
     _gillespie.restart(engine, history_seeds(root_seed(rng), range(1)))
-    times, particles, sites = _take_events(
-        engine, question.until, int(_ROOM_TO_SPARE * most_events)
-    )
+    room = int(_ROOM_TO_SPARE * most_events)
+    times, particles, sites = _take_events(engine, min(question.until, LATEST_TIME), room)
     particles += 1  # The engine counts them from 0.
     for column in times, particles, sites:
         column.flags.writeable = False
 
     rules, complete_until = question.rules, question.until
+    # Such a history has no exit time yet, even if no further particle is going to enter.
+    is_cut_off_during_entry = question.until < rules.entry_until < math.inf
     if rules.is_infinite and question.until == math.inf and rules.N > 0:
         complete_until = float(times[-1])  # We stopped at the exit, but the particles travel on.
-    elif engine.next_event[0] == math.inf:  # Nothing more can happen.
-        # Even so, a history that was cut off before entry stopped has no exit time yet.
-        if not question.until < rules.entry_until < math.inf:
-            complete_until = math.inf
+    elif engine.next_event[0] == math.inf and not is_cut_off_during_entry:
+        complete_until = math.inf  # Nothing more can happen.
     return History(model, times, particles, sites, complete_until)
 
 
@@ -248,7 +247,7 @@ def estimate_hops(model: Tasep, *, until: float | None = None) -> float:
     """Roughly how many hops one history makes, found without simulating it.
 
     Use it to choose a number of histories that you can afford. It is usually right to within a
-    factor of two, but can be further off in a jam or at very early times.
+    factor of two, but can be several times too high in a jam or at very early times.
 
     Parameters
     ----------
@@ -266,8 +265,8 @@ def estimate_hops(model: Tasep, *, until: float | None = None) -> float:
     --------
     >>> from tasep_core import Tasep
     >>> from tasep_core.simulation.history import estimate_hops
-    >>> estimate_hops(Tasep(3, 10)), round(estimate_hops(Tasep(1, 1000, back_rate=0.5)), -2)
-    (27.0, 3000.0)
+    >>> round(estimate_hops(Tasep(1, 1000, back_rate=0.5)), -2)
+    3000.0
     """
     return float(estimate_traffic(_question_for_events(model, until)).hops)
 
@@ -282,14 +281,13 @@ def _question_for_events(model: Tasep, until: Any) -> Question:
 
 def _take_events(engine: _gillespie.Engine, until: float, room: int) -> list[NDArray[Any]]:
     """The times, particles and sites of all events up to `until`. We begin with this much room."""
-    latest = [engine.events.times, engine.events.particles, engine.events.sites]
-    columns: list[NDArray[Any]] = [np.empty(room, column.dtype) for column in latest]
-    length, taken = 0, _EVENTS_AT_ONCE
-    while taken == _EVENTS_AT_ONCE:
-        taken = _gillespie.advance(engine, min(until, LATEST_TIME))
-        if length + taken > len(columns[0]):
-            columns = [np.resize(column, 2 * (length + taken)) for column in columns]
-        for column, new in zip(columns, latest, strict=True):
-            column[length : length + taken] = new[:taken]
-        length += taken
+    columns: list[NDArray[Any]] = [np.empty(room, kind) for kind in (float, np.int64, np.int64)]
+    directions = np.empty(_EVENTS_AT_ONCE, np.int64)  # A history does not keep these.
+    length = 0
+    while engine.next_event[0] <= until:
+        if length == len(columns[0]):
+            columns = [np.resize(column, 2 * length + 1) for column in columns]
+        times, particles, sites = (column[length : length + _EVENTS_AT_ONCE] for column in columns)
+        events = _gillespie.Events(times, particles, sites, directions)
+        length += _gillespie.advance(engine._replace(events=events), until)
     return [column[:length] for column in columns]

@@ -15,8 +15,8 @@ from tasep_core import _checks, _limits
 from tasep_core._checks import Floats, Integers
 from tasep_core.model import Tasep
 from tasep_core.model._rules import Rules
-from tasep_core.simulation._record import Observable, Question, Record
-from tasep_core.simulation._run import run
+from tasep_core.simulation._record import Observable, Question
+from tasep_core.simulation._run import run_and_stack
 from tasep_core.simulation._runtime.batches import Batches
 
 __all__ = ["sample_passages", "sample_positions"]
@@ -83,13 +83,10 @@ def sample_passages(
 
     sorted_sites, order = np.unique(asked.ravel(), return_inverse=True)
     question = Question(rules, Observable.PASSAGES, sites=sorted_sites, particles=particles)
-    passages = np.empty((batches.histories, particles, asked.size))
-
-    def collect(batch: range, record: Record) -> None:
-        passages[batch.start : batch.stop] = record.passages[:, :, order]
-
     cause = f"site {question.last_site} for {particles:,} particles of {model!r}"
-    run(question, method, batches, rng, collect, cause)
+    passages = run_and_stack(
+        question, method, batches, rng, lambda record: record.passages[:, :, order], cause
+    )
     return passages[:, :, 0] if asked.ndim == 0 else passages
 
 
@@ -146,13 +143,10 @@ def sample_positions(
     sorted_times, order = np.unique(asked, return_inverse=True)
     until = float(asked.max(initial=0))
     question = Question(rules, Observable.POSITIONS, until, sorted_times, particles=particles)
-    positions = np.empty((batches.histories, len(asked), particles), np.int64)
-
-    def collect(batch: range, record: Record) -> None:
-        positions[batch.start : batch.stop] = record.positions[:, order]
-
-    run(question, method, batches, rng, collect, cause=f"times up to {until:g}")
-    return positions
+    cause = f"times up to {until:g}"
+    return run_and_stack(
+        question, method, batches, rng, lambda record: record.positions[:, order], cause
+    )
 
 
 def _rules_for_front(model: Tasep, particles: Any) -> tuple[Rules, int]:

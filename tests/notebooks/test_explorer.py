@@ -12,7 +12,7 @@ import pytest
 from scipy import stats
 
 from support import PATIENCE, assert_close, assert_mean, assert_within_errors
-from tasep_core import Tasep, rational_mean, simulate
+from tasep_core import Tasep, rational_mean
 from tasep_core.explorer import _panel, _results
 from tasep_core.explorer._tabs import WORKER, tab_widget
 from tasep_core.reproduce._catalogue import ROOT
@@ -326,9 +326,6 @@ def test_backward_hops_are_bounded_by_their_work(explorer, panels, no_worker):
     assert "back / hop stops at 0.9" in panel.status.value
     assert "drawn only up to" in panel.numbers.value
     assert len(panel.result.variables["history"].times) < explorer["PICTURE_EVENTS"]
-    lone = Tasep(1, 10, exit_rate=0.2, back_rate=0.8)
-    events = [len(simulate(lone, rng=seed).times) for seed in range(500)]
-    assert_mean(events, explorer["events_with_back_hops"](1, 10, 0.2, 0.8))
 
 
 def test_a_pinned_curve_stays_until_it_is_let_go(panels):

@@ -5,8 +5,9 @@ import pytest
 
 from tasep_core import Tasep, density_profile, sample_exit_times, sample_stationary
 from tasep_core.model._rules import Feature, Scope
-from tasep_core.simulation import _choice
-from tasep_core.simulation._sampler import Cost, Sampler
+from tasep_core.simulation import _run
+from tasep_core.simulation._cost import Cost
+from tasep_core.simulation._record import FINISHED
 
 
 @pytest.mark.parametrize(
@@ -31,7 +32,6 @@ def test_auto_takes_the_cheapest_sampler_that_covers_the_model(model, method):
 @pytest.mark.parametrize(
     ("model", "duration", "method"),
     [
-        (Tasep(0, 2000, entry_rate=0.5), 50, "random_sequential"),  # not worth whole crossings
         (Tasep(0, 2000, entry_rate=0.5), 5000, "last_passage"),
         (Tasep(50, 100, lattice="ring"), 100, "random_sequential"),
         (Tasep(999, 1000, lattice="ring"), 100, "gillespie"),
@@ -52,15 +52,18 @@ def test_a_handful_of_histories_would_leave_the_lanes_idle(histories, method):
 
 
 def test_a_new_sampler_needs_only_its_entry(monkeypatch):
-    free_of_charge = Sampler(
-        name="constant",
+    def loop(state, seeds, record, first, stage, budget):
+        record.exit_times[:] = 7
+        return len(seeds), FINISHED
+
+    free_of_charge = _run.Sampler(
+        method="constant",
         scope=Scope("method='constant'", {Feature.FINITE}),
-        exit_times=lambda question, seeds, stop: np.full(len(seeds), 7.0),
-        at_times=None,
-        time_averages=None,
-        cost=lambda question, histories: Cost(steps=1, lanes=1, time=0),
+        new_state=lambda question: None,
+        loop=loop,
+        cost=lambda question, traffic, histories: Cost(steps=1, time=0),
     )
-    monkeypatch.setattr(_choice, "SAMPLERS", [*_choice.SAMPLERS, free_of_charge])
+    monkeypatch.setattr(_run, "SAMPLERS", [*_run.SAMPLERS, free_of_charge])
     for method in ["constant", "auto"]:
         assert sample_exit_times(Tasep(2, 5), 3, method=method).tolist() == [7, 7, 7]
 

@@ -5,7 +5,7 @@ from scipy.interpolate import CubicHermiteSpline
 
 from support import METHODS, assert_law, assert_mean, models
 from tasep_core import Tasep, exit_time_law, rational_mean, sample_exit_times
-from tasep_core.simulation._runtime import interruptible
+from tasep_core.simulation import _run
 
 each_method = pytest.mark.parametrize("method", METHODS)
 
@@ -120,7 +120,7 @@ def test_a_longer_run_begins_with_the_shorter_one(model, method):
 def test_pausing_inside_a_history_changes_nothing(lattice, method, monkeypatch):
     model = Tasep(4, 30, lattice=lattice)
     whole = sample_exit_times(model, 200, method=method, rng=10)
-    monkeypatch.setattr(interruptible, "HOPS_PER_CALL", 500)
+    monkeypatch.setattr(_run, "WORK_PER_CALL", 1)
     assert (sample_exit_times(model, 200, method=method, rng=10) == whole).all()
 
 
@@ -146,7 +146,7 @@ def test_bad_arguments_are_named(name, value, error):
 def test_pausing_a_run_off_changes_nothing(monkeypatch):
     model = Tasep(2, 9, footprint=2, entry_rate=1, entry_until=30)
     whole = sample_exit_times(model, 70, rng=1, workers=1)
-    monkeypatch.setattr("tasep_core.simulation._last_passage.with_entry.HOPS_PER_CALL", 1)
+    monkeypatch.setattr(_run, "WORK_PER_CALL", 1)
     assert (sample_exit_times(model, 70, rng=1) == whole).all()
 
 
@@ -160,8 +160,6 @@ def test_pausing_a_run_off_changes_nothing(monkeypatch):
     ],
     ids=["infinite", "unequal", "run-off", "mostly empty"],
 )
-def test_a_handful_of_histories_have_the_same_bits_as_a_row(model, monkeypatch):
+def test_a_handful_of_histories_have_the_same_bits_as_a_row(model):
     row = sample_exit_times(model, 64, method="last_passage", rng=1, workers=1)
-    assert (sample_exit_times(model, 7, method="last_passage", rng=1) == row[:7]).all()
-    monkeypatch.setattr("tasep_core.simulation._last_passage.one_by_one.HOPS_PER_CALL", 1)
     assert (sample_exit_times(model, 7, method="last_passage", rng=1) == row[:7]).all()

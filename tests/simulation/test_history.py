@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from support import assert_law, hops_from, models
 from tasep_core import Tasep, exit_time_law, simulate
+from tasep_core.simulation.history import estimate_hops
 
 seeds = st.integers(0, 2**32)
 any_model = models(kinds=("finite", "infinite", "ring", "open"))
@@ -109,3 +110,28 @@ def test_a_ring_has_no_exit_time():
 def test_a_bad_until_is_named(until):
     with pytest.raises((TypeError, ValueError), match="until"):
         simulate(Tasep(1, 1), until=until)
+
+
+def mean_hops(model, until=None):
+    return np.mean([len(simulate(model, until=until, rng=seed).times) for seed in range(20)])
+
+
+@pytest.mark.parametrize(
+    ("model", "until"),
+    [
+        (Tasep(20, 100), None),
+        (Tasep(20, 100, back_rate=0.8), None),
+        (Tasep(30, 100, lattice="ring"), 200),
+        (Tasep(0, 50, entry_rate=2, footprint=9), 2000),
+    ],
+    ids=repr,
+)
+def test_the_estimate_of_hops_is_within_a_factor_of_two(model, until):
+    assert 1 / 2 < estimate_hops(model, until=until) / mean_hops(model, until) < 2
+
+
+def test_the_estimate_of_hops_sees_the_wait_behind_a_slow_leader():
+    slow, slower = (Tasep(2, 10, back_rate=0.5, speeds=[speed, 1]) for speed in [1e-2, 1e-3])
+    assert (
+        estimate_hops(slow) > mean_hops(slow) / 2 and estimate_hops(slower) > mean_hops(slower) / 2
+    )

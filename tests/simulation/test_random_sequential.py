@@ -13,7 +13,7 @@ from tasep_core import (
     sample_stationary,
     stationary_state,
 )
-from tasep_core.simulation import _random_sequential
+from tasep_core.simulation import _run
 
 METHOD = {"method": "random_sequential"}
 
@@ -80,7 +80,7 @@ def test_the_density_of_a_short_history_lies_between_0_and_1():
 def test_a_longer_run_begins_with_the_shorter_and_pauses_change_nothing(monkeypatch):
     model = Tasep(9, 300, back_rate=0.5, entry_rate=0.1, entry_until=200)
     whole = sample_exit_times(model, 200, rng=5, **METHOD)
-    monkeypatch.setattr(_random_sequential, "HOPS_PER_CALL", 1)
+    monkeypatch.setattr(_run, "WORK_PER_CALL", 1)
     assert (sample_exit_times(model, 33, rng=5, **METHOD) == whole[:33]).all()
 
 

@@ -9,8 +9,7 @@ from scipy import stats
 
 from support import ALL_METHODS, FALSE_ALARM, assert_close, assert_mean, assert_within_errors
 from tasep_core import Tasep, density_profile, mean_positions, sample_signal
-from tasep_core.simulation import averages
-from tasep_core.simulation._last_passage import at_times
+from tasep_core.simulation import _run
 
 each_method = pytest.mark.parametrize("method", ALL_METHODS)
 RATES = np.random.default_rng(1).uniform(0.5, 2, 150)
@@ -62,7 +61,7 @@ def test_one_more_history_adds_one_configuration(histories, method):
 def test_pausing_last_passage_changes_nothing(model, monkeypatch):
     call = partial(density_profile, model, [50, 150], 70, method="last_passage", rng=5)
     whole = call()
-    monkeypatch.setattr(at_times, "HOPS_PER_CALL", 1)
+    monkeypatch.setattr(_run, "WORK_PER_CALL", 1)
     assert np.array_equal(call(), whole)
 
 
@@ -83,7 +82,7 @@ def test_a_short_look_at_far_particles_makes_only_the_hops_that_it_needs():
 
 @each_method
 def test_the_signal_is_the_weighted_density(method, monkeypatch):
-    monkeypatch.setattr(averages, "_MOST_SIGNALS_IN_A_BATCH", 100)
+    monkeypatch.setattr(_run, "_MOST_VALUES_IN_A_BATCH", 100)
     arguments, options = (LONG_MODELS[2], [0, 50, 150], 200), {"method": method, "rng": 7}
     density = density_profile(*arguments, **options).mean
     assert_close(sample_signal(*arguments, **options).mean, density.sum(axis=1))

@@ -4,17 +4,11 @@ P holds the probability of each configuration, and the generator M holds the rat
 between them, so P(t) = exp(tM) P(0). Without entry, the probability of the empty lattice is the cdf
 of the exit time, and its derivative is the density (Eq. 5).
 
-The model is first turned into a Markov chain:
+Begin reading in `_chain`, which turns any model into a Markov chain. `_ordered` does the same much
+faster, for models in which particles only move forwards and out. The chain is then solved:
 
-- `_chain` says what a chain is: numbered configurations, the hops between them, and their rates.
-- `_general` builds the chain of any model, by following every hop from the start. Begin reading
-  here: its function `possible_hops` states the rules of the model.
-- `_ordered` builds the chain much faster, for models in which particles only move forwards and out.
-
-The chain is then solved:
-
-- `_absorption` gives the law of the exit time. It takes the mean and the variance from `_moments`,
-  and P(t) from `_uniformization`, or from `_squaring` if the rates are very unequal.
+- `_absorption` gives the law of the exit time. It takes P(t) from `_uniformization`, or from
+  `_squaring` if the rates are very unequal.
 - `_stationary` solves M P = 0, for a ring or a lattice with entry.
 - `_linear` and `_elimination` hold the linear algebra for chains that can return to a
   configuration.
@@ -22,14 +16,19 @@ The chain is then solved:
 
 from scipy import sparse
 
+from tasep_core import _limits
 from tasep_core._progress import one_bar
-from tasep_core.exact.master_equation._chain import ORDERED, jump_rates
-from tasep_core.exact.master_equation._general import general_chain
+from tasep_core.exact.master_equation._chain import (
+    ORDERED,
+    count_placements,
+    general_chain,
+    jump_rates,
+)
 from tasep_core.exact.master_equation._ordered import OrderedConfigurations
 from tasep_core.model import Tasep
 from tasep_core.model._rules import Rules
 
-__all__ = ["markov_matrix"]
+__all__ = ["count_configurations", "markov_matrix"]
 
 
 @one_bar()
@@ -81,3 +80,34 @@ def markov_matrix(model: Tasep) -> tuple[sparse.csr_array, list[tuple[int, ...]]
     gains = jumps.T
     losses = sparse.diags_array(jumps.sum(axis=1))
     return sparse.csr_array(gains - losses), states
+
+
+def count_configurations(model: Tasep) -> int:
+    """The size of the model's master equation, found without setting it up.
+
+    Use it to see whether an exact method is within reach. It counts every way to place the
+    particles, so it is only an upper bound if the start has gaps, or a rate is 0.
+
+    Parameters
+    ----------
+    model
+        A `Tasep`. On the infinite lattice, the sites past L count as far as they affect the exit.
+
+    Returns
+    -------
+    int
+        The number of configurations, including the empty lattice if the particles can leave.
+
+    Examples
+    --------
+    >>> from tasep_core import Tasep
+    >>> from tasep_core.exact.master_equation import count_configurations
+    >>> count_configurations(Tasep(2, 3))
+    7
+    >>> print(f"{count_configurations(Tasep(50, 1000)):.0e}")
+    1e+85
+    """
+    rules = Rules(model)
+    most_particles = rules.capacity if rules.entry_rate > 0 else rules.N
+    _limits.COUNTED_PARTICLES.enforce(most_particles, repr(rules))
+    return count_placements(rules)

@@ -2,21 +2,27 @@
 
 That configuration is absorbing: the chain never leaves it. Its probability at time t is the cdf,
 the probability of all the others is the survival function (sf), and the flow of probability into
-it is the density (pdf). This module builds the chain and chooses how to solve it.
+it is the density (pdf). The mean and the variance come from linear systems, so for them the master
+equation need not be integrated over time.
 """
 
 import math
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import sparse, special
+from scipy.sparse.linalg import spsolve_triangular
 
 from tasep_core._checks import Floats
 from tasep_core._numerics.doubles import SMALLEST_ACCURATE, UNDERFLOW_EXPONENT
-from tasep_core.exact.master_equation._chain import ORDERED, jump_rates
-from tasep_core.exact.master_equation._general import general_chain
-from tasep_core.exact.master_equation._linear import refusing_past_double_precision, require_finite
-from tasep_core.exact.master_equation._moments import Moments, general_moments, ordered_moments
+from tasep_core._progress import count
+from tasep_core.exact.master_equation._chain import ORDERED, general_chain, jump_rates
+from tasep_core.exact.master_equation._linear import (
+    refusing_past_double_precision,
+    require_finite,
+    time_spent_solver,
+)
 from tasep_core.exact.master_equation._ordered import OrderedConfigurations
 from tasep_core.exact.master_equation._squaring import Squaring
 from tasep_core.exact.master_equation._uniformization import Uniformization, tick_matrix
@@ -29,6 +35,11 @@ _STIFF_RATIO = 100
 _MOST_SQUARED_CONFIGURATIONS = 512
 # An sf this far below the smallest value that we promise may be returned as 0.
 _NEGLIGIBLE_SF = 1e-8 * SMALLEST_ACCURATE
+
+
+class Moments(NamedTuple):
+    mean: float
+    variance: float
 
 
 class Absorption:
@@ -119,3 +130,57 @@ def _lone_crossing_time(rules: Rules) -> float:
     with refusing_past_double_precision(rules):
         require_finite(time * time)  # The variance is of this order, and must fit in a double.
     return time
+
+
+# The moments. In both functions, `jumps[i, j]` is the rate of hopping from configuration i to j.
+
+
+def ordered_moments(jumps: sparse.csr_array, total_rates: Floats) -> Moments:
+    """The moments of a chain in which every hop leads to a higher number.
+
+    In configuration i the chain waits for an exponential time of mean w[i] = 1/total_rates[i], and
+    then hops to j with the probability p[i, j] = w[i] jumps[i, j]. Let m[i] and v[i] be the mean
+    and the variance of the time from i to the end. Conditioning on the first hop gives
+
+        m[i] = w[i] + a[i],    where a[i] = Σ_j p[i, j] m[j],
+        v[i] = w[i]² + Σ_j p[i, j] (m[j] − a[i])² + Σ_j p[i, j] v[j].
+
+    The second line is the law of total variance, which avoids the cancellation in E[T²] − E[T]².
+    Since j > i, both systems are triangular.
+    """
+    waits = np.append(1 / total_rates[:-1], 0)  # No time is counted in the last configuration.
+    p = sparse.csr_array(sparse.diags_array(waits) @ jumps)
+    system = sparse.eye_array(len(waits), format="csr") - p
+    means = spsolve_triangular(system, waits, lower=False, unit_diagonal=True)
+    count("triangular systems solved")
+
+    # The sparse matrix p stores one value for each hop, row by row, with its target in p.indices.
+    # To save memory, we overwrite each value with p[i, j] (m[j] − a[i])².
+    deviations = means[p.indices] - np.repeat(p @ means, np.diff(p.indptr))
+    p.data *= deviations**2
+    first_hop_variances = waits**2 + p.sum(axis=1)
+    variances = spsolve_triangular(system, first_hop_variances, lower=False, unit_diagonal=True)
+    count("triangular systems solved")
+    return Moments(float(means[0]), float(variances[0]))
+
+
+def general_moments(jumps: sparse.csr_array) -> Moments:
+    """The moments of a chain that can return to a configuration.
+
+    Let τ[i] be the mean time spent in configuration i, so that E[T] = Σ τ[i]. For the second
+    moment, write T²/2 as the integral of the remaining time T − t, over t from 0 to T. While the
+    chain is in i, the remaining time has some mean m[i], so E[T²]/2 = Σ τ[i] m[i]. This is E[T]
+    times the mean duration of a second run, which starts in i with the probability τ[i]/E[T].
+    """
+    size = jumps.shape[0]
+    # Only the total time is needed, so all configurations form one group.
+    time_spent = time_spent_solver(jumps, goal=size - 1, groups=np.ones((1, size)))
+
+    start = np.zeros(size)
+    start[0] = 1
+    times = time_spent(start)
+    mean = float(times.sum())
+
+    start = times / mean
+    second_run_mean = float(time_spent(start).sum())
+    return Moments(mean, variance=mean * (2 * second_run_mean - mean))

@@ -20,7 +20,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy import uint64
-from numpy.typing import NDArray
 
 from tasep_core._checks import Floats, Integers
 from tasep_core.model._rules import Feature, Rules, Scope
@@ -40,9 +39,9 @@ _PLAN = 2 * LANES  # the attempts that are planned at once
 LONGEST_RUN = 8 * _PLAN  # The log of a run then still fits into the processor's fastest cache.
 NOTHING, ENTRY, EXIT = 0, 1, 2  # what the last attempt of a run does to the number of particles
 
-# A *simple* model has equal rates, and no entry, footprint or speeds. No attempt fails by chance, so 32 random
-# bits are enough for one. With n particles, that rounds each rate by at most n (p + q)/2³². Up to
-# this many particles, the rounding is below a millionth of p + q.
+# A *simple* model has equal rates, and no entry, footprint or speeds. No attempt fails by chance,
+# so 32 random bits are enough for one. With n particles, that rounds each rate by at most
+# n (p + q)/2³². Up to this many particles, the rounding is below a millionth of p + q.
 _MOST_IN_A_SIMPLE_MODEL = 4000
 _SIMPLE = Scope(
     "the plan for simple models",
@@ -54,6 +53,8 @@ _SIMPLE = Scope(
         Feature.EARLIER_EXIT,
     },
 )
+
+
 _LOWER_HALF = uint64(2**32 - 1)
 
 
@@ -82,11 +83,11 @@ class Lattice(NamedTuple):
     streams: Words  # All lanes serve this one history, so that a plan is drawn at once.
 
     # The plan and the log, with an entry for each attempt of the run.
-    particles: NDArray[np.int32]
-    steps: NDArray[np.int32]  # 1 forwards and −1 backwards; set to 0 if the attempt fails
+    particles: Integers
+    steps: Integers  # 1 forwards and −1 backwards; `_try` sets it to 0 if the attempt fails
     chances: Floats
-    neighbours: NDArray[np.int32]  # on a ring: the particle that could be in the way
-    old_sites: Integers  # where the particle was before the attempt
+    neighbours: Integers  # on a ring: the particle that could be in the way
+    old_sites: Integers  # where the particle was before the attempt; empty if no log is kept
 
 
 def is_simple(rules: Rules) -> bool:
@@ -104,12 +105,14 @@ def _attempt_rate_at_speed_1(rules: Rules) -> float:
     return rate if rate > 0 else 1.0  # If nothing can hop, any rate of failing will do.
 
 
-def new_lattice(rules: Rules) -> Lattice:
+def new_lattice(rules: Rules, has_snapshots: bool) -> Lattice:
     forward_rates = rules.rate_table
     if len(forward_rates) > 1:
         forward_rates = np.append(0.0, forward_rates)  # There is no site 0.
     most_present = rules.capacity if rules.entry_rate > 0 else rules.N
     rows = LONGEST_RUN // LANES
+    # On a simple line only snapshots read the log, and writing it takes a fifth longer.
+    keeps_log = has_snapshots or rules.is_ring or not is_simple(rules)
 
     return Lattice(
         L=rules.L,
@@ -124,11 +127,11 @@ def new_lattice(rules: Rules) -> Lattice:
         # The three extra places are for the wall, an entering particle, and the neighbour of that.
         sites=np.zeros(most_present + 3, np.int64),
         streams=new_streams(),
-        particles=new_rows(rows, np.int32),
-        steps=new_rows(rows, np.int32),
+        particles=new_rows(rows, np.int64),
+        steps=new_rows(rows, np.int64),
         chances=new_rows(rows),
-        neighbours=new_rows(rows, np.int32),
-        old_sites=new_rows(rows, np.int64),
+        neighbours=new_rows(rows, np.int64),
+        old_sites=new_rows(rows if keeps_log else 0, np.int64),
     )
 
 
@@ -147,26 +150,34 @@ def restart_lattice(lattice: Lattice, seed_source: Words) -> None:
 def make_run(lattice: Lattice, entry_weight: float) -> tuple[int, int]:
     """Make a run of attempts. Return their number, and whether the last is an ENTRY or an EXIT.
 
-    Such an entry or exit is not yet carried out: the log shows a failed attempt in its place.
+    Such an entry or exit is not yet carried out, so in the log it looks like a failed attempt.
     `entry_weight` is the entry rate, in units of one particle's attempt rate.
     """
-    for first in range(0, LONGEST_RUN, _PLAN):
-        if lattice.is_simple:
-            _plan_simple(lattice, first)
-        else:
-            _plan(lattice, first, entry_weight)
+    made = planned = 0
+    while made < LONGEST_RUN:
+        if made == planned:
+            if lattice.is_simple:
+                _plan_simple(lattice, planned)
+            else:
+                _plan(lattice, planned, entry_weight)
+            if lattice.is_ring:
+                _plan_neighbours(lattice, planned)
+            planned += _PLAN
 
-        # Given constants, the compiler makes a shorter loop for each of these cases.
-        if lattice.is_ring:
-            _plan_neighbours(lattice, first)
-            made, ending = _try_plan(lattice, first, is_ring=True, is_simple=lattice.is_simple)
-        elif lattice.is_simple:
-            made, ending = _try_plan(lattice, first, is_ring=False, is_simple=True)
+        if lattice.is_simple and not lattice.is_ring:
+            log = lattice.particles[made:], lattice.steps[made:], lattice.old_sites[made:]
+            made += _try_on_a_simple_line(lattice.sites, lattice.L, *log)
+        elif lattice.is_simple:  # Given constants, the compiler makes a shorter loop.
+            made += _try(lattice, made, planned - made, is_ring=True, is_simple=True)
         else:
-            made, ending = _try_plan(lattice, first, is_ring=False, is_simple=False)
-        if ending != NOTHING:
-            return made, ending
-    return LONGEST_RUN, NOTHING
+            made += _try(lattice, made, planned - made, lattice.is_ring, is_simple=False)
+
+        if made < planned:
+            ending = _cross_an_end(lattice, made)
+            made += 1
+            if ending != NOTHING:
+                return made, ending
+    return made, NOTHING
 
 
 @inlined
@@ -187,6 +198,7 @@ def _plan(lattice: Lattice, first: int, entry_weight: float) -> None:
         point = chances[attempt] * (present + entry_weight)
         whole_part = np.floor(point)
         chances[attempt] = point - whole_part
+        # AVX2 can turn doubles into integers of 32 bits, but not of 64.
         particles[attempt] = 1 + np.int32(min(whole_part, present))
     if len(lattice.handicaps) > 0:
         for attempt in range(_PLAN):
@@ -201,13 +213,14 @@ def _plan_simple(lattice: Lattice, first: int) -> None:
     particles, steps = lattice.particles[first:], lattice.steps[first:]
     # The mask changes nothing, but tells the compiler that a multiplication of 32 bits will do.
     present = uint64(lattice.present[0]) & _LOWER_HALF
-    backward_share = uint64(lattice.backward_share * 2**32)
+    backward_share = int(lattice.backward_share * 2**32)
     for lane in range(LANES):
         word = next_word(lattice.streams, lane)  # Each half of it serves one attempt.
-        for attempt, bits in ((lane, word >> uint64(32)), (LANES + lane, word & _LOWER_HALF)):
-            point = present * bits
-            particles[uint64(attempt)] = 1 + np.int32(point >> uint64(32))
-            steps[uint64(attempt)] = -1 if (point & _LOWER_HALF) < backward_share else 1
+        first_point, second_point = present * (word >> uint64(32)), present * (word & _LOWER_HALF)
+        particles[lane] = 1 + np.int64(first_point >> uint64(32))
+        particles[LANES + lane] = 1 + np.int64(second_point >> uint64(32))
+        steps[lane] = -1 if np.int64(first_point & _LOWER_HALF) < backward_share else 1
+        steps[LANES + lane] = -1 if np.int64(second_point & _LOWER_HALF) < backward_share else 1
 
 
 @inlined
@@ -224,42 +237,74 @@ def _plan_neighbours(lattice: Lattice, first: int) -> None:
         neighbours[attempt] = neighbour
 
 
+@kernel
+def _try_on_a_simple_line(
+    sites: Integers, L: int, particles: Integers, steps: Integers, old_sites: Integers
+) -> int:
+    """Try a whole plan of a simple model on the finite lattice. Return how many attempts are done.
+
+    We stop early before an attempt that would take its particle off the sites 1..L.
+    """
+    for attempt in range(_PLAN):
+        particle, step = particles[attempt], steps[attempt]
+        site = sites[uint64(particle)]
+        if len(old_sites) > 0:
+            old_sites[attempt] = site
+
+        has_room = sites[uint64(particle + step)] != site + step
+        new_site = without_branch(has_room, site + step, site)
+        if new_site > L:
+            return attempt
+        sites[uint64(particle)] = new_site
+    return _PLAN
+
+
 @inlined
-def _try_plan(lattice: Lattice, first: int, is_ring: bool, is_simple: bool) -> tuple[int, int]:
-    """Try the planned attempts from `first` on, and return what `make_run` does."""
-    L, sites = lattice.L, lattice.sites
+def _try(lattice: Lattice, first: int, count: int, is_ring: bool, is_simple: bool) -> int:
+    """The same for any model, and for `count` attempts from `first` on."""
+    sites, L = lattice.sites, lattice.L
     footprint = 1 if is_simple else lattice.footprint
     last_rate = uint64(len(lattice.success_below) - 1)
-
-    for offset in range(_PLAN):
-        attempt = uint64(first + offset)
-        particle, step = np.int64(lattice.particles[attempt]), np.int64(lattice.steps[attempt])
+    for done in range(count):
+        attempt = uint64(first + done)
+        particle, step = lattice.particles[attempt], lattice.steps[attempt]
         site = sites[uint64(particle)]
         lattice.old_sites[attempt] = site
 
         neighbour = lattice.neighbours[attempt] if is_ring else particle + step
         blocking_site = site + step * footprint
         succeeds = sites[uint64(neighbour)] != blocking_site
-        if is_ring:  # The blocking site may lie across the bond from L to 1.
-            succeeds &= sites[uint64(neighbour)] != blocking_site - step * L
         if not is_simple:
-            succeeds &= (
-                lattice.chances[attempt] < lattice.success_below[min(uint64(site), last_rate)]
-            )
-        step = without_branch(succeeds, step, 0)
-        lattice.steps[attempt] = step
+            threshold = lattice.success_below[min(uint64(site), last_rate)]
+            succeeds &= lattice.chances[attempt] < threshold
+            if is_ring:  # A long particle can block across the bond from L to 1.
+                succeeds &= sites[uint64(neighbour)] != blocking_site - step * L
 
-        if is_ring and not 1 <= site + step <= L:
-            sites[uint64(particle)] = 1 if step > 0 else L
-        elif site + step <= L:
-            sites[uint64(particle)] = site + step
-        else:  # Either the front particle leaves, or this is an attempt to enter.
+        new_site = without_branch(succeeds, site + step, site)
+        if new_site > L or (is_ring and new_site < 1):
+            return done
+        sites[uint64(particle)] = new_site
+        lattice.steps[attempt] = new_site - site
+    return count
+
+
+@inlined
+def _cross_an_end(lattice: Lattice, attempt: int) -> int:
+    """Finish an attempt that leads off the sites 1..L. Return ENTRY, EXIT or NOTHING."""
+    sites, particle = lattice.sites, lattice.particles[attempt]
+    if lattice.is_ring:
+        new_site = 1 if lattice.steps[attempt] > 0 else lattice.L
+        if sites[lattice.neighbours[attempt]] == new_site:
             lattice.steps[attempt] = 0
-            if particle <= lattice.present[0]:
-                return first + offset + 1, EXIT
-            if sites[1] > lattice.footprint:
-                return first + offset + 1, ENTRY
-    return first + _PLAN, NOTHING
+        else:
+            sites[particle] = new_site
+        return NOTHING
+
+    lattice.steps[attempt] = 0
+    if particle <= lattice.present[0]:
+        return EXIT
+    # This is an attempt to enter. It has led here because its "particle" has the site FAR.
+    return ENTRY if sites[1] > lattice.footprint else NOTHING
 
 
 @inlined

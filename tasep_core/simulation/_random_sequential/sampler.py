@@ -45,7 +45,7 @@ from tasep_core.simulation._record import (
     note_passage,
     note_position,
 )
-from tasep_core.simulation._runtime.compile import inlined
+from tasep_core.simulation._runtime.compile import inlined, kernel
 from tasep_core.simulation._runtime.streams import Words
 
 SCOPE = Scope(
@@ -98,7 +98,7 @@ def enforce_limits(question: Question) -> None:
 
 def new_runs(question: Question) -> Runs:
     rules = question.rules
-    lattice = new_lattice(rules)
+    lattice = new_lattice(rules, has_snapshots=len(question.times) > 0)
     breaks = [rules.entry_until]
     if question.observable is Observable.TIME_AVERAGES:
         breaks += [question.times[0], question.until]
@@ -186,30 +186,31 @@ def _end_run(runs: Runs, record: Record, history: int) -> None:
     if is_watched(record, site):
         note_passage(record, history, particle, site, now)
     if is_averaging(record):
-        note_hop(record, history, site, 1, now)
+        note_hop(record, history, site, 1, now, is_in_window=now > record.begin)
 
 
-@inlined
+@kernel
 def _note_hops(runs: Runs, record: Record, history: int) -> None:
     """Note the attempts of the run for the averages over time, as if they were evenly spaced.
 
     Those are their mean times. The averages are linear in the times, so they stay unbiased.
     """
     lattice, clock = runs.lattice, runs.clock
-    made, begin = clock.attempts[0], clock.begin[0]
-    spacing = (clock.end[0] - begin) / made
+    made, time = clock.attempts[0], clock.begin[0]
+    spacing = (clock.end[0] - time) / made
     for attempt in range(made):
-        site = lattice.old_sites[attempt]
+        time += spacing
+        site, step = lattice.old_sites[attempt], lattice.steps[attempt]
         if site != FAR:  # An attempt to enter has no site.
-            note_hop(record, history, site, lattice.steps[attempt], begin + (attempt + 1) * spacing)
+            note_hop(record, history, site, step, time, is_in_window=True)
 
 
 @inlined
 def _take_snapshot(runs: Runs, record: Record, history: int, snapshot: int) -> None:
     lattice, sites = runs.lattice, runs.snapshot_sites
     present, gone = lattice.present[0], runs.gone[0]
-    for place in range(1, present + 1):
-        sites[place] = lattice.sites[place]
+    for particle in range(1, present + 1):
+        sites[particle] = lattice.sites[particle]
     undo(lattice, sites, runs.clock.attempts[0], attempts_by(runs.clock, record.times[snapshot]))
 
     for particle in range(min(gone, record.particles)):

@@ -8,6 +8,8 @@ import numba
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+# An integer that may be unsigned. Such an index spares numba its test for a negative one.
+Index = Any
 
 
 def _if_numba_knows(**options: Any) -> dict[str, Any]:
@@ -63,7 +65,7 @@ def inlined(function: Function) -> Function:
 
 @intrinsic
 def without_branch(_typing_context: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
-    """`if_true if condition else if_false`, for two numbers and a condition that is random.
+    """`if_true if condition else if_false`, for two integers and a condition that is random.
 
     The compiler would make a branch of that expression. The processor guesses where a branch will
     go, and each wrong guess costs as much as several hops. So we mark this choice as unpredictable.
@@ -74,8 +76,7 @@ def without_branch(_typing_context: Any, condition: Any, if_true: Any, if_false:
         choice.set_metadata("unpredictable", builder.module.add_metadata([]))
         return choice
 
-    number = numba.float64 if if_true == numba.float64 else numba.int64
-    return number(numba.boolean, number, number), generate_code
+    return numba.int64(numba.boolean, numba.int64, numba.int64), generate_code
 
 
 def _refuse_to_run(*_: Any) -> NoReturn:

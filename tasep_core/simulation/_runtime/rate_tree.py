@@ -9,7 +9,7 @@ import numpy as np
 from numpy import uint64
 
 from tasep_core._checks import Floats
-from tasep_core.simulation._runtime.compile import inlined, without_branch
+from tasep_core.simulation._runtime.compile import Index, inlined
 from tasep_core.simulation._runtime.streams import Words, uniform
 
 ROOT = uint64(1)
@@ -45,15 +45,16 @@ def set_rate(tree: Floats, item: int, rate: float) -> None:
 
 
 @inlined
-def draw_item(tree: Floats, streams: Words, lane: int) -> tuple[int, float]:
-    """Lay the rates end to end, and draw a point. Return its item, and how far into that it lies."""
+def draw_item(tree: Floats, streams: Words, lane: int) -> tuple[Index, float]:
+    """Lay the rates end to end, and draw a point. Return its item, and how far into it we are."""
     leaves = uint64(len(tree) // 2)
     while True:
         node, point = ROOT, uniform(streams, lane) * tree[ROOT]
         while node < leaves:
             left = _TWO * node
-            goes_right = point >= tree[left]
-            point = without_branch(goes_right, point - tree[left], point)
-            node = left + uint64(goes_right)
+            # With a comparison for each, the compiler makes no branch of these two choices.
+            node = left + uint64(point >= tree[left])
+            past_left = point - tree[left]
+            point = past_left if past_left >= 0 else point
         if point < tree[node]:  # This fails only by rounding, which could lead to a rate of 0.
-            return np.int64(np.uint32(node - leaves)), point
+            return np.uint32(node - leaves), point

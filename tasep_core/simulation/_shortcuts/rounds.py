@@ -105,10 +105,7 @@ def fill(
         mean_wait = rounds.mean_waits[min(site, len(rounds.mean_waits)) - 1] * rounds.slowness[k]
         ahead = rounds.latest_hops[k * LANES :]
         own = rounds.latest_hops[(k + 1) * LANES :]
-        if width == LANES:  # Told the width as a constant, the compiler unrolls the loops.
-            hop(own, ahead, mean_wait, LANES, rounds.streams, rounds.draws)
-        else:
-            hop(own, ahead, mean_wait, width, rounds.streams, rounds.draws)
+        hop(own, ahead, mean_wait, width, rounds.streams, rounds.draws)
 
     if round_number < rounds.last_rounds[-1]:
         return round_number + 1, N * LANES

@@ -12,6 +12,9 @@ from tasep_core import (
     Tasep,
     markov_matrix,
 )
+from tasep_core.exact.master_equation import count_configurations
+from tasep_core.exact.master_equation._ordered import OrderedConfigurations
+from tasep_core.model._rules import Rules
 
 
 @pytest.mark.parametrize(("N", "L"), [(N, L) for L in range(1, 7) for N in range(L + 1)])
@@ -50,3 +53,20 @@ def test_the_matrix_holds_the_reachable_configurations_and_no_others(model, trap
 def test_the_infinite_lattice_has_no_matrix():
     with pytest.raises(ValueError, match="lattice"):
         markov_matrix(Tasep(2, 3, lattice="infinite"))
+
+
+@pytest.mark.parametrize("footprint", [1, 2])
+@pytest.mark.parametrize(
+    "options", [{}, {"back_rate": 1}, {"entry_rate": 1}, {"lattice": "ring"}], ids=str
+)
+def test_the_count_of_configurations_is_the_size_of_the_matrix(options, footprint):
+    model = Tasep(3, 8, footprint=footprint, **options)
+    assert count_configurations(model) == len(markov_matrix(model)[1])
+
+
+@pytest.mark.parametrize("footprint", [1, 2])
+def test_the_count_on_the_infinite_lattice(footprint):
+    packed = Tasep(3, 8, footprint=footprint, lattice="infinite")
+    assert count_configurations(packed) == OrderedConfigurations(Rules(packed)).size
+    spread = packed.replace(start=[2, 5, 8])
+    assert count_configurations(spread) > OrderedConfigurations(Rules(spread)).size

@@ -24,6 +24,8 @@ from tasep_core import (
     exit_time_law,
     mean_positions,
     sample_exit_times,
+    sample_passages,
+    sample_positions,
     sample_signal,
     sample_stationary,
     simulate,
@@ -37,6 +39,8 @@ SAMPLERS = [
     partial(sample_exit_times, Tasep(100, 2000), 50),
     partial(sample_exit_times, Tasep(0, 20, footprint=3, entry_rate=1, entry_until=40), 100_000),
     partial(sample_exit_times, Tasep(3, 20, back_rate=0.3), 20_000),
+    partial(sample_passages, MODEL, 30_000, sites=[9, 40]),
+    partial(sample_positions, Tasep(5, 40, back_rate=0.3), [3, 30], 9000),
     partial(mean_positions, MODEL, [3, 30], 50_000),
     partial(density_profile, MODEL, [3, 30], 50_000),
     partial(sample_signal, Tasep(5, 40, back_rate=0.3), [3, 30], 9000, weights=np.sqrt(range(40))),
@@ -184,7 +188,8 @@ calls = [
     lambda L, **o: mean_positions(Tasep(1000, L), [L], 2, method="last_passage", **o),
     lambda L, **o: sample_exit_times(Tasep(1000, L), 2, method="gillespie", **o),
     lambda L, **o: sample_exit_times(uneven(min(L, 10**7)), 2, method="gillespie", **o),
-    lambda L, **o: mean_positions(Tasep(1000, L), [L], 2, **o),
+    lambda L, **o: sample_positions(Tasep(1000, L), [L], 2, **o),
+    lambda L, **o: sample_passages(Tasep(1000, L), 2, **o),
     lambda L, **o: sample_stationary(Tasep(500, 1000, lattice="ring"), L, histories=2, **o).density,
     lambda L, **o: sample_exit_times(Tasep(0, 99, entry_rate=1, entry_until=L), 2, **o),
 ]
@@ -201,4 +206,4 @@ for call in calls:
     result = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, timeout=PATIENCE
     )
-    assert result.stdout.split() == ["True"] * 18, result.stderr
+    assert result.stdout.split() == ["True"] * 20, result.stderr

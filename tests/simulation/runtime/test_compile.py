@@ -77,7 +77,7 @@ def test_another_process_finds_the_cache():
     code = """
 import tasep_core as t
 t.sample_exit_times(t.Tasep(1, 1), 1)
-print(len(t.simulation._last_passage.one_by_one._do_rounds.stats.cache_hits))"""
+print(sum(len(sampler.loop.stats.cache_hits) for sampler in t.simulation._run.SAMPLERS))"""
     assert run_python(code) == "1\n"
 
 
@@ -102,7 +102,7 @@ print(round(exit_time_law(model).mean()))"""
     assert output.split() == [*["True"] * 6, "3"]
 
 
-@pytest.mark.parametrize("name", ["_index_key", "cache_path", "__init__"])
+@pytest.mark.parametrize("name", ["cache_path", "__init__"])
 def test_a_change_inside_numbas_cache_costs_only_the_cache(cache, name, monkeypatch):
     monkeypatch.delattr(caching.Cache, name)
     assert [was_cached(), was_cached()] == [False, False]

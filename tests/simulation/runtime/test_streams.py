@@ -11,7 +11,8 @@ import pytest
 from support import ALL_METHODS, assert_law, run_python
 from tasep_core import Tasep, sample_exit_times, simulate
 from tasep_core.model._rules import Rules
-from tasep_core.simulation._last_passage import without_entry
+from tasep_core.simulation._record import FINISHED, Observable, Question, new_record
+from tasep_core.simulation._run import choose_sampler
 from tasep_core.simulation._runtime.compile import _OPTIONS
 from tasep_core.simulation._runtime.logarithm import _SERIES, logarithm
 from tasep_core.simulation._runtime.streams import (
@@ -98,9 +99,11 @@ def test_a_stream_depends_on_its_number_alone():
 
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="reads x86 assembly")
 def test_last_passage_is_vectorised():
-    fresh = numba.njit(**_OPTIONS)(without_entry._run.py_func)  # Cached code keeps no assembly.
-    workspace = without_entry.new_workspace(Rules(Tasep(2, 3)))
-    fresh(workspace, history_seeds(root_seed(1), range(LANES)), 0, 3, np.empty(LANES))
+    question = Question(Rules(Tasep(2, 3)), Observable.EXIT_TIMES)
+    sampler = choose_sampler(question, "last_passage", LANES)
+    fresh = numba.njit(**_OPTIONS)(sampler.loop.py_func)  # Cached code keeps no assembly.
+    seeds = history_seeds(root_seed(1), range(LANES))
+    fresh(sampler.new_state(question), seeds, new_record(question, LANES), 0, FINISHED, 1)
     assembly = fresh.inspect_asm(fresh.signatures[0])
     for packed in ["vpsllq", "vdivpd", r"vfmadd\d+pd", "vmaxpd"]:  # generator, logarithm, maximum
         assert re.search(packed + r".*%[yz]mm", assembly), packed
