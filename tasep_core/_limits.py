@@ -70,7 +70,9 @@ WORKERS = Limit(10**4, "workers", _USE_FEWER)
 # The exit time from the master equation
 
 CONFIGURATIONS = Limit(5 * 10**6, "configurations in the master equation", _USE_SAMPLING)
-COUNTED_PARTICLES = Limit(2000, "particles in count_configurations", "use fewer particles")
+COUNTED_PARTICLES = Limit(
+    2000, "particles in count_configurations", "use a smaller N, or with entry a smaller L"
+)
 BACKWARD_CONFIGURATIONS = Limit(2 * 10**5, "configurations with backward hops", _USE_SAMPLING)
 RATIONAL_BACKWARD_CONFIGURATIONS = Limit(
     2000, "configurations with backward hops in rational_mean", "use exit_time_law(model).mean()"

@@ -38,7 +38,7 @@ def test_the_one_line_answers_of_the_api():
     exec("from tasep_core import *", names)
     assert rows
     for code, shown in rows:
-        decimals = len(shown.partition(".")[2])
+        decimals = len(shown.split(",")[0].partition(".")[2])
         values = np.atleast_1d(eval(code, names))
         assert ", ".join(f"{value:.{decimals}f}" for value in values) == shown
 

@@ -25,7 +25,7 @@ PAST_A_LIMIT = [
     ("HISTORIES", lambda: tc.mean_positions(Tasep(1, 1), [1], 10**12)),
     ("HISTORIES", lambda: tc.exit_time_law(Tasep(1, 1)).rvs((10**6, 10**6))),
     ("SIMULATED_EVENTS", lambda: tc.sample_exit_times(Tasep(1000, 10**9), 10**9)),
-    ("SIMULATED_EVENTS", lambda: tc.mean_positions(Tasep(1, 1, lattice="infinite"), [np.inf], 2)),
+    ("SIMULATED_EVENTS", lambda: tc.mean_positions(Tasep(1, 1, lattice="infinite"), [1e20], 2)),
     ("SIMULATED_EVENTS", lambda: tc.sample_stationary(Tasep(0, 5, entry_rate=1), 1e20)),
     ("STALLED_EVENTS", lambda: tc.sample_exit_times(Tasep(3, 40, back_rate=2), 1)),
     ("STALLED_EVENTS", lambda: tc.sample_exit_times(Tasep(1, 10**5, back_rate=2), 1)),

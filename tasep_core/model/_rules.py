@@ -72,11 +72,12 @@ class Rules:
     backward hops, that model has only the particles that must leave, so its N equals `exits`.
     """
 
-    def __init__(self, model: Tasep, exits: Any = None) -> None:
+    def __init__(self, model: Tasep, exits: Any = None, argument: str = "exits") -> None:
         if not isinstance(model, Tasep):
             found = reprlib.repr(model)
             raise TypeError(f"model must be a Tasep, such as Tasep(3, 10), not {found}")
         self.given_model = model
+        self._argument = argument  # the user's name for `exits`
         self.exits = model.N if exits is None else _checked_exits(exits, model)
         model = _simplest_model(model, self.exits)
 
@@ -101,7 +102,7 @@ class Rules:
 
     def __repr__(self) -> str:
         if self.exits < self.given_model.N:
-            return f"{self.given_model!r} (exits={self.exits})"
+            return f"{self.given_model!r} ({self._argument}={self.exits})"
         return repr(self.given_model)
 
     # The rates

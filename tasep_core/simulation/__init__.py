@@ -1,4 +1,4 @@
-"""The first road: sampling histories.
+"""Simulation: sampling random histories.
 
 The public functions are in `history` (one run, with every event), `exit_times`, `particles` (the
 passages and positions of each particle) and `averages`.

@@ -34,44 +34,47 @@ class Traffic(NamedTuple):
 
 
 def estimate_traffic(question: Question) -> Traffic:
-    """We treat a particle's time as a free crossing, plus a wait behind the slowest site."""
+    """We treat a particle's time as a lone crossing, plus a wait behind the slowest site."""
     rules = question.rules
-    free = _free_crossing(rules)
-    until = min(question.until, _time_for_particles_needed(question, free))
+    lone = _lone_crossing(rules)
+    until = min(question.until, _time_for_particles_needed(question, lone))
     most_hops = _most_hops(question, until)
-    if free.time + free.headway == math.inf:  # A rate of 0, or a hopeless drift, traps them all.
+    if lone.time + lone.headway == math.inf:  # A rate of 0, or a hopeless drift, traps them all.
         particles = min(_most_particles(rules, until), rules.capacity)
         particle_time = particles * until if particles > 0 else 0
         return Traffic(most_hops, most_hops, particles, particle_time, until)
 
-    hops_in_a_jam = math.inf
+    hops_in_a_jam, hops_to_fill = math.inf, 0.0
     if rules.is_ring:
         particles = rules.N
         time_each = until
-        share_free = _share_free_on_ring(rules, free)
+        share_free = _share_free_on_ring(rules, lone)
     else:
-        entering, backlog = _entering(rules, until, free.headway)
+        entering, backlog = _entering(rules, until, lone.headway)
         particles = rules.N + entering
         # The queue is the number of particles ahead of a typical one.
         queue = min((rules.exits + backlog) / 2, rules.capacity)
-        time_to_cross = free.time + queue * free.headway
+        time_to_cross = lone.time + queue * lone.headway
         time_each = min(time_to_cross, until)
-        share_free = free.time / time_to_cross
+        share_free = lone.time / time_to_cross
         if rules.staying > 0 and Feature.GAPS not in rules.features:
             # A packed row starts to move from the front, at about one particle for each hop.
-            share_free *= min(1, time_to_cross * free.hop_rate / rules.N)
+            share_free *= min(1, time_to_cross * lone.hop_rate / rules.N)
         if backlog > 0:  # Behind a slow site a lone particle hops to and fro, but a jam cannot.
-            hops_in_a_jam = particles * free.hops_at_typical_rate
+            hops_in_a_jam = particles * lone.hops_at_typical_rate
+            # Even if hardly any get past that site, they have come half of the way on average.
+            hops_to_fill = backlog * min(rules.L, until * float(np.median(rules.rate_table))) / 2
 
     particle_time = particles * time_each if particles > 0 else 0
-    hops = particle_time * share_free * free.hop_rate if share_free > 0 else 0
-    return Traffic(most_hops, min(hops, most_hops, hops_in_a_jam), particles, particle_time, until)
+    hops = particle_time * share_free * lone.hop_rate if share_free > 0 else 0
+    hops = min(max(hops, hops_to_fill), most_hops, hops_in_a_jam)
+    return Traffic(most_hops, hops, particles, particle_time, until)
 
 
 # How a single particle fares
 
 
-class _FreeCrossing(NamedTuple):
+class _LoneCrossing(NamedTuple):
     """How a particle fares in crossing the lattice, if it never has to queue."""
 
     time: float
@@ -81,34 +84,34 @@ class _FreeCrossing(NamedTuple):
     hops_at_typical_rate: float  # those that it would make if all sites were typical
 
 
-def _free_crossing(rules: Rules) -> _FreeCrossing:
+def _lone_crossing(rules: Rules) -> _LoneCrossing:
     """The crossing of a particle that moves at the pace of the traffic."""
-    free = _free_crossing_at_speed_1(rules)
+    lone = _lone_crossing_at_speed_1(rules)
     if not rules.has_speeds:
-        return free
+        return lone
     stretch = float(np.mean(1 / _paces(rules)))  # the factor on all times
     # A particle that is held up can still hop back, and then soon hops forwards again.
     to_and_fro = 2 * rules.back_rate * max(_held_up_factor(rules) - 1, 0)
-    return _FreeCrossing(
-        time=free.time * stretch,
-        hop_rate=(free.hop_rate + to_and_fro) / stretch,
-        longest_stay=free.longest_stay * stretch,
-        headway=free.headway * stretch,
-        hops_at_typical_rate=free.hops_at_typical_rate + to_and_fro * free.time,
+    return _LoneCrossing(
+        time=lone.time * stretch,
+        hop_rate=(lone.hop_rate + to_and_fro) / stretch,
+        longest_stay=lone.longest_stay * stretch,
+        headway=lone.headway * stretch,
+        hops_at_typical_rate=lone.hops_at_typical_rate + to_and_fro * lone.time,
     )
 
 
-def _free_crossing_at_speed_1(rules: Rules) -> _FreeCrossing:
+def _lone_crossing_at_speed_1(rules: Rules) -> _LoneCrossing:
     q = rules.back_rate
     if rules.fastest_forward_rate + q == 0:
-        return _FreeCrossing(math.inf, 0, math.inf, math.inf, math.inf)
+        return _LoneCrossing(math.inf, 0, math.inf, math.inf, math.inf)
     # At equal rates p, the largest current is p/(1 + √ℓ)². So particles pass this many stays apart.
-    stays_apart = (1 + math.sqrt(min(rules.footprint, rules.L))) ** 2
+    stays_apart = min((1 + math.sqrt(rules.footprint)) ** 2, rules.L)
     if rules.common_rate is not None and (q == 0 or rules.is_ring):
         # All sites are alike, and there may be too many for an array.
         stay = 1 / (rules.common_rate + q)
         sites = rules.L + 1 - rules.first_site
-        return _FreeCrossing(sites * stay, 1 / stay, stay, stays_apart * stay, sites)
+        return _LoneCrossing(sites * stay, 1 / stay, stay, stays_apart * stay, sites)
 
     stays = rules.lone_stays[rules.first_site - 1 :]
     total_rates = rules.site_rates[rules.first_site - 1 :] + q
@@ -120,7 +123,7 @@ def _free_crossing_at_speed_1(rules: Rules) -> _FreeCrossing:
     # On a site with the forward rate p, a lone particle needs (p + q)/(p − q) hops to get on.
     p = float(np.median(total_rates)) - q
     hops_at_typical_rate = sites * (p + q) / (p - q) if p > q else math.inf
-    return _FreeCrossing(time, hop_rate, longest_stay, headway, hops_at_typical_rate)
+    return _LoneCrossing(time, hop_rate, longest_stay, headway, hops_at_typical_rate)
 
 
 def _paces(rules: Rules) -> Floats:
@@ -144,13 +147,13 @@ def _hops_to_cross(rules: Rules) -> float:
 # How many particles there are, and how they queue
 
 
-def _time_for_particles_needed(question: Question, free: _FreeCrossing) -> float:
+def _time_for_particles_needed(question: Question, lone: _LoneCrossing) -> float:
     """With entry, a history can end as soon as the particles that were asked about have left."""
     rules, needed = question.rules, question.particles_needed
     if rules.entry_rate == 0 or needed == math.inf:
         return math.inf
     time_to_enter = min(max(needed - rules.N, 0) / rules.entry_rate, rules.entry_until)
-    return time_to_enter + free.time + (needed + 1) * free.headway
+    return time_to_enter + lone.time + (needed + 1) * lone.headway
 
 
 def _entering(rules: Rules, until: float, headway: float) -> tuple[float, float]:
@@ -164,12 +167,12 @@ def _entering(rules: Rules, until: float, headway: float) -> tuple[float, float]
     return min(rules.entry_rate, 1 / headway) * entry_time + backlog, backlog
 
 
-def _share_free_on_ring(rules: Rules, free: _FreeCrossing) -> float:
+def _share_free_on_ring(rules: Rules, lone: _LoneCrossing) -> float:
     """The share of the time in which a particle has room. Crowding or a slow site lowers it."""
     empty_sites = rules.L - rules.N * rules.footprint
     at_equal_rates = empty_sites / max(empty_sites + rules.N - 1, 1)
-    lap_time = max(free.time, rules.N * free.longest_stay)
-    return min(at_equal_rates, free.time / lap_time)
+    lap_time = max(lone.time, rules.N * lone.longest_stay)
+    return min(at_equal_rates, lone.time / lap_time)
 
 
 # The generous estimate
@@ -253,7 +256,7 @@ def _most_through_slowest_site(rules: Rules, duration: float) -> float:
 
 
 # What a history costs each sampler. The times are nanoseconds on one core. Only their ratios
-# matter, and the table "What auto picks" of `make bench` shows whether those are still right.
+# matter, and the table of `make bench` that has a column "auto" shows whether those are right.
 
 _TIME_IN_LOCKSTEP = 8
 _TIME_WITH_THE_LIST = 30
@@ -335,17 +338,17 @@ _WASTEFUL_ATTEMPTS = 1000
 def typical_job(question: Question, histories: int) -> tuple[Question, int]:
     """The question and the number of histories by whose cost "auto" chooses for this job.
 
-    A seed promises that a longer run begins with the shorter one, and that more times leave the
-    answers at the others as they are. So the choice must ignore whatever these promises vary.
+    With one seed, more histories or more times must not change the earlier results. So the choice
+    of the sampler must ignore both.
     """
     if question.observable in _HISTORY_BY_HISTORY:
         histories = LANES
     if len(question.times) > 0 and question.observable is not Observable.TIME_AVERAGES:
         # One might watch the model until entry has stopped and the lattice is crossed.
         rules = question.rules
-        free = _free_crossing(rules)
+        lone = _lone_crossing(rules)
         entry_time = rules.entry_until if rules.entry_until < math.inf else 0
-        until = entry_time + free.time + (rules.N + 1) * free.headway
+        until = entry_time + lone.time + (rules.N + 1) * lone.headway
         question = replace(question, times=np.full(_TYPICAL_SNAPSHOTS, until), until=until)
     return question, histories
 
@@ -363,6 +366,8 @@ def require_feasible(
         limit.enforce(total, f"{cause} with histories = {histories:,}, up to {total:.2g} events,")
 
     rules = question.rules
+    if question.until == math.inf == traffic.most_hops and len(question.times) > 0:
+        raise ValueError(f"times must be finite, since {rules!r} may never come to rest")
     # Where particles keep coming, the user has said how long to simulate.
     waits_for_crossings = not rules.is_recurrent or question.until == math.inf
     can_stall = rules.back_rate > 0 and not rules.is_ring and waits_for_crossings

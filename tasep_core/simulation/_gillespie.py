@@ -10,6 +10,9 @@ For the exit times of the paper's model, a faster twin runs in place of this fil
 `_shortcuts/lockstep.py` takes the same steps in many histories at once. It runs if you ask for
 `method="gillespie"`. By default, those exit times come from last passage, which is faster still.
 
+*The engine* holds the model and the state of one history. Compiled code cannot change its fields,
+so a number that changes is an array of length 1, as in `next_event[0]`.
+
 *Slots.* Each particle keeps one index in the array `sites`, its slot. At the start the front
 particle has slot 0, the one behind it slot 1, and so on. The slots form a circle: behind the last
 slot comes slot 0 again. Particles never overtake, so a hop can block or free only the neighbouring
@@ -108,7 +111,8 @@ def _choose_hop(engine: Engine) -> tuple[Index, int]:
     slot, point = draw_item(engine.tree, engine.streams, _LANE)
     if engine.back_rate == 0:
         return slot, FORWARDS
-    # Within the rate of a gap, that of the backward hop comes first.
+    # The point lies at random within the rate of the gap in front of the slot. If it lies within
+    # the backward part of that rate, the particle ahead hops back instead.
     is_backwards = point < engine.backward_rates[slot]
     slot = np.uint32(without_branch(is_backwards, _slot_ahead(engine, slot), slot))
     return slot, without_branch(is_backwards, BACKWARDS, FORWARDS)
@@ -128,7 +132,7 @@ def _hop(engine: Engine, slot: int, direction: int) -> int:
         elif new_site < 1:
             new_site = engine.L
     engine.sites[slot] = new_site
-    if new_site > engine.reach:
+    if new_site > engine.reach:  # It has left the lattice, or can no longer affect the answer.
         engine.sites[slot] = _GONE
         engine.gone[0] += 1
 
@@ -175,6 +179,7 @@ def _renew_gap(engine: Engine, slot: int) -> None:
     has_room = not _touch(engine, site, site_ahead)
 
     can_go_forwards = has_room & (site != _GONE)
+    # Sites past the end of the table read its last entry. So does _GONE, once it is unsigned.
     site_rate = engine.rates[min(np.uint64(site), np.uint64(len(engine.rates) - 1))]
     rate = site_rate * engine.speeds[slot] * can_go_forwards
     if engine.back_rate > 0:

@@ -119,9 +119,9 @@ class Growth(NamedTuple):
 
     # These keep a block from visiting particles that have nothing to do. Compiled code cannot
     # change a field, so each is an array of length 1.
-    first_started: Integers  # The particles ahead of this one have had no round yet.
-    first_not_done: Integers
-    created: Integers  # This particle does not exist yet, or it is late and so are all behind it.
+    first_started: Integers  # Those ahead of this particle wait for their first round.
+    first_not_done: Integers  # Those ahead of this one have left, or are late.
+    created: Integers  # Those from this one on are not yet created, or are late.
     is_entry_open: NDArray[np.bool_]
 
     block: Floats  # a row for each round: when the particle ahead made its hop of that round
@@ -355,7 +355,7 @@ def _note_snapshots(
             snapshot += 1
         next_snapshots[lane] = snapshot
 
-        if has_left and k < record.particles:  # From now on it counts as one site further.
+        if has_left and k < record.particles:  # Later snapshots show it just beyond the reach.
             for later_snapshot in range(snapshot, snapshots):
                 note_position(record, history, later_snapshot, k, growth.reach + 1)
 

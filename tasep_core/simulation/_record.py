@@ -24,7 +24,7 @@ from tasep_core.simulation._runtime.compile import inlined
 
 # Compiled code has no infinite integer. This stands for a site or a particle that is never reached.
 FAR = 2**62
-# An event that never comes has the time ∞. A user's time ∞ must come before it, so we record this.
+# A user's time ∞ is stored as the largest float, so that it precedes the events that never come.
 LATEST_TIME = float(np.finfo(float).max)
 # A sampler's `fill` returns this in place of its next stage, once its histories are over.
 FINISHED = -1

@@ -142,20 +142,21 @@ def run(
     steps = sampler.cost(question, traffic, batches.histories).steps
     _cost.require_feasible(question, traffic, steps, batches.histories, cause)
 
-    # A sampler is fastest if each batch fills its rows. But if the histories are few, smaller
-    # batches let the workers share them.
+    # A sampler is fastest if each batch fills its rows. But if the histories are few, shorter rows
+    # let the workers share them.
     values = question.values_per_history
     if values > 0:
-        share = math.ceil(batches.histories / batches.workers)
-    else:  # The batches affect how sums are rounded, so they must not depend on the workers.
-        share = max(math.ceil(batches.histories / 2), _FEWEST_LANES)
-    row = max(1, min(sampler.lanes, share, _MOST_VALUES_IN_A_ROW // max(values, 1)))
+        histories_per_worker = math.ceil(batches.histories / batches.workers)
+    else:  # The batches affect how sums are rounded, so we plan for two workers on any machine.
+        histories_per_worker = max(math.ceil(batches.histories / 2), _FEWEST_LANES)
+    longest_row = max(1, _MOST_VALUES_IN_A_ROW // max(values, 1))
+    row_length = min(sampler.lanes, histories_per_worker, longest_row)
+    largest_batch = _MOST_VALUES_IN_A_BATCH / max(values, 1)
 
     # We name the sampler by its place, as pickling its compiled loop would defeat the cache.
     task = partial(_fill_record, SAMPLERS.index(sampler), question)
     steps += _cost.steps_to_record(question)
-    most = _MOST_VALUES_IN_A_BATCH / max(values, 1)
-    batches.run(task, collect, rng, steps_each=steps, multiple_of=row, most=most)
+    batches.run(task, collect, rng, steps_each=steps, multiple_of=row_length, most=largest_batch)
 
 
 def run_and_stack(

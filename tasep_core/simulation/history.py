@@ -247,7 +247,7 @@ def estimate_hops(model: Tasep, *, until: float | None = None) -> float:
     """Roughly how many hops one history makes, found without simulating it.
 
     Use it to choose a number of histories that you can afford. It is usually right to within a
-    factor of two, but can be several times too high in a jam or at very early times.
+    factor of two, but can be several times off in a jam or at very early times.
 
     Parameters
     ----------

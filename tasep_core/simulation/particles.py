@@ -83,7 +83,9 @@ def sample_passages(
 
     sorted_sites, order = np.unique(asked.ravel(), return_inverse=True)
     question = Question(rules, Observable.PASSAGES, sites=sorted_sites, particles=particles)
-    cause = f"site {question.last_site} for {particles:,} particles of {model!r}"
+    cause = f"{model!r} with particles = {particles:,} and sites up to {question.last_site}"
+    if rules.back_rate > 0 and question.last_site < rules.L:
+        cause += " (with back_rate, we allow for crossings of all L sites)"
     passages = run_and_stack(
         question, method, batches, rng, lambda record: record.passages[:, :, order], cause
     )
@@ -169,7 +171,7 @@ def _rules_for_front(model: Tasep, particles: Any) -> tuple[Rules, int]:
             f"not {_checks.number_text(particles)}"
         )
     # Except on a ring, we wait only for these particles. That can make the model much smaller.
-    return (rules if rules.is_ring else Rules(model, exits=particles)), particles
+    return (rules if rules.is_ring else Rules(model, particles, argument="particles")), particles
 
 
 def _checked_sites(sites: ArrayLike, rules: Rules) -> Integers:
@@ -192,5 +194,5 @@ def _require_room(histories: int, particles: int, count: int, name: str) -> None
     _limits.SAMPLED_VALUES.enforce(
         math.prod([histories, particles, max(count, 1)]),
         f"histories = {histories:,} with particles = {_checks.number_text(particles)} and "
-        f"{count:,} {name}",
+        f"{name} of length {count:,}",
     )

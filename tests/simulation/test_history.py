@@ -123,6 +123,8 @@ def mean_hops(model, until=None):
         (Tasep(20, 100, back_rate=0.8), None),
         (Tasep(30, 100, lattice="ring"), 200),
         (Tasep(0, 50, entry_rate=2, footprint=9), 2000),
+        (Tasep(0, 100, entry_rate=1, exit_rate=1e-6), 10_000),
+        (Tasep(0, 1, entry_rate=5, exit_rate=0.3), 1000),
     ],
     ids=repr,
 )

@@ -121,3 +121,14 @@ def test_empty_questions_have_empty_answers():
 def test_refusals_name_their_cause(model, options, message):
     with pytest.raises(ValueError, match=message):
         sample_passages(model, 10, **options)
+
+
+@pytest.mark.parametrize("lattice", ["ring", "infinite"])
+def test_a_model_that_never_rests_needs_finite_times(lattice):
+    with pytest.raises(ValueError, match="times must be finite"):
+        sample_positions(Tasep(2, 4, lattice=lattice), math.inf, 2)
+
+
+def test_a_refusal_names_the_argument_that_was_given():
+    with pytest.raises(ValueError, match=r"\(particles=2\)"):
+        sample_positions(Tasep(3, 4, back_rate=0.4), 1, 2, particles=2, method="last_passage")

@@ -86,7 +86,7 @@ def count_configurations(model: Tasep) -> int:
     """The size of the model's master equation, found without setting it up.
 
     Use it to see whether an exact method is within reach. It counts every way to place the
-    particles, so it is only an upper bound if the start has gaps, or a rate is 0.
+    particles, so it is only an upper bound if some placements cannot be reached from the start.
 
     Parameters
     ----------

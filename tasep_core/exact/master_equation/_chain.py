@@ -9,11 +9,12 @@ probability between configurations, and it takes three steps to set up:
 3. `jump_rates` puts the rates of the hops into a matrix. M is its transpose, with each
    configuration's total rate of leaving subtracted on the diagonal.
 
-`_absorption` then finds when the chain reaches the empty lattice, which is the exit time.
+The probability of the empty lattice at time t is then the probability that the exit time is at most
+t. `_absorption` computes it, from P(t) = exp(tM) P(0).
 
-For the paper's model, a faster twin runs in place of steps 1 and 2: `_ordered` lists the same hops
-without a search. It runs if you ask for `method="master_equation"`. By default, that model needs no
-master equation at all, since its law has a formula (see `exact/_formulas`).
+If particles only move forwards and out, as in the paper's model, a faster twin runs in place of
+steps 1 and 2: `_ordered` lists the same hops without a search. And unless you ask for
+`method="master_equation"`, the paper's model takes a formula from `exact/_formulas` instead.
 """
 
 from __future__ import annotations
@@ -113,6 +114,7 @@ def general_chain(rules: Rules, limit: Limit | None = None) -> tuple[Chain, list
         for label, mover, next_state in possible_hops(rules, state):
             if rates[label] == 0:
                 continue
+            # If the user asks for an earlier exit, we do not wait for the last `staying` particles.
             if rules.staying > 0 and len(next_state) == rules.staying:
                 next_state = ()  # The last exit that counts has come, so the chain ends.
             target = number_of.get(next_state)
@@ -162,7 +164,8 @@ def jump_rates(rules: Rules, chain: Chain) -> sparse.csr_array:
 # That was the algorithm. What follows says which models it covers, and how large their chains are.
 
 # In these models no configuration is visited twice, so the configurations can be numbered in such
-# an order that every hop leads to a higher number. `_ordered` builds their chains.
+# an order that every hop leads to a higher number. M is then triangular, and can be solved by
+# back substitution. `_ordered` builds these chains.
 ORDERED = Scope(
     "back substitution",
     {

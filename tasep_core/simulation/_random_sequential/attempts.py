@@ -261,7 +261,11 @@ def _try_on_a_simple_line(
 
 @inlined
 def _try(lattice: Lattice, first: int, count: int, is_ring: bool, is_simple: bool) -> int:
-    """The same for any model, and for `count` attempts from `first` on."""
+    """The same for any model, and for `count` attempts from `first` on.
+
+    This also logs which attempts fail, for the averages over time. A simple line has no such
+    averages, since it empties.
+    """
     sites, L = lattice.sites, lattice.L
     footprint = 1 if is_simple else lattice.footprint
     last_rate = uint64(len(lattice.success_below) - 1)
@@ -303,7 +307,7 @@ def _cross_an_end(lattice: Lattice, attempt: int) -> int:
     lattice.steps[attempt] = 0
     if particle <= lattice.present[0]:
         return EXIT
-    # This is an attempt to enter. It has led here because its "particle" has the site FAR.
+    # A particle that attempts to enter has the site FAR, so it has seemed to leave the lattice.
     return ENTRY if sites[1] > lattice.footprint else NOTHING
 
 

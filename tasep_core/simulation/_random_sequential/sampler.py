@@ -86,7 +86,7 @@ class Runs(NamedTuple):
 
 
 def enforce_limits(question: Question) -> None:
-    """Only an entry or an exit ends a run, so only those hops have an exact time."""
+    """An entry or an exit always ends a run, so we know its time. Other hops are not timed."""
     sites = question.sites
     inner_sites = sites[(sites > 0) & (sites < question.rules.L)]
     if len(inner_sites) > 0:

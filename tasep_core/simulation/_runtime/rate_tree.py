@@ -33,7 +33,7 @@ def set_rate(tree: Floats, item: int, rate: float) -> None:
     Each sum is made afresh, since a running total would keep the rounding errors of earlier rates.
     """
     node = uint64(len(tree) // 2 + item)
-    if tree[node] == rate:  # The next draw then need not wait for the sums.
+    if tree[node] == rate:  # Nothing has changed, so the sums are still right.
         return
     tree[node] = rate
     total = rate
