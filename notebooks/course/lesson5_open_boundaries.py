@@ -514,10 +514,10 @@ check_exercise("bottleneck", bottleneck_current)
 # This prints:
 #
 # ```text
-# r = 0.1: estimate 0.0826, simulated 0.0862 ± 0.0004, if independent 0.082
-# r = 0.3: estimate 0.1775, simulated 0.1930 ± 0.0006, if independent 0.172
-# r = 0.5: estimate 0.2222, simulated 0.2374 ± 0.0003, if independent 0.209
-# r = 0.9: estimate 0.2493, simulated 0.2530 ± 0.0002, if independent 0.242
+# r = 0.1: estimate 0.0826, simulated 0.0865 ± 0.0005, if independent 0.082
+# r = 0.3: estimate 0.1775, simulated 0.1912 ± 0.0006, if independent 0.172
+# r = 0.5: estimate 0.2222, simulated 0.2377 ± 0.0004, if independent 0.208
+# r = 0.9: estimate 0.2493, simulated 0.2530 ± 0.0002, if independent 0.241
 # r = 1.0: estimate 0.2500, simulated 0.2537 ± 0.0002, if independent 0.250
 # ```
 # <p></p>
