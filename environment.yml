@@ -12,9 +12,9 @@ dependencies:
   - matplotlib>=3.10
   - numba>=0.61.2
   - numpy>=2.1.3
-  - openpyxl>=3.1.5
   - pandas>=2.2.3
   - papermill>=2.6
+  - python-calamine>=0.6.1
   - python-flint>=0.8
   - pyyaml>=6.0.2
   - scipy>=1.16.3

@@ -44,17 +44,20 @@ class Outcome(NamedTuple):
     """Shares of the experiments."""
 
     covered: float
+    ratio_covered: float
     warned: float
 
 
 def _outcome(experiment: Callable[[], Fit], repeats: int) -> Outcome:
-    covered = warned = 0
-    for _ in range(repeats):
-        fit = experiment()
-        low, high = fit.confidence_interval()
-        covered += low <= TRUE_RATE <= high
-        warned += bool(fit._report.doubts)
-    return Outcome(covered / repeats, warned / repeats)
+    """Each experiment is also compared with the next one, so the true ratio is 1."""
+    fits = [experiment() for _ in range(repeats)]
+    intervals = [fit.confidence_interval() for fit in fits]
+    ratios = [fit.ratio(other) for fit, other in zip(fits, [*fits[1:], fits[0]], strict=True)]
+    return Outcome(
+        covered=sum(low <= TRUE_RATE <= high for low, high in intervals) / repeats,
+        ratio_covered=sum(low <= 1 <= high for _, low, high in ratios) / repeats,
+        warned=sum(bool(fit._report.doubts) for fit in fits) / repeats,
+    )
 
 
 def _run(model: Tasep) -> tuple[Tasep, float]:

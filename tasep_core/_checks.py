@@ -149,10 +149,14 @@ def items(name: str, values: Any, most: int) -> list[Any]:
 
 
 def _require_unmasked(name: str, values: Any) -> None:
-    """Refuse masked values, since `np.asarray` would use whatever lies under the mask."""
-    if np.ma.isMaskedArray(values) and np.ma.is_masked(values):
-        first_masked = int(np.flatnonzero(np.ma.getmaskarray(values))[0])
-        entry = entry_name(name, first_masked, values.shape)
+    """Refuse masked values, also in nested lists. `np.asarray` would use what lies under a mask."""
+    if _is_list(values):
+        for place, item in enumerate(values):
+            if not isinstance(item, int | float):  # This only saves time.
+                _require_unmasked(f"{name}[{place}]", item)
+    elif hasattr(values, "__array__") and np.ma.is_masked(array := np.asanyarray(values)):
+        first_masked = int(np.flatnonzero(np.ma.getmaskarray(array))[0])
+        entry = entry_name(name, first_masked, array.shape)
         raise ValueError(f"{entry} is masked; drop the masked values or fill them in")
 
 
@@ -167,7 +171,7 @@ def real_array(name: str, values: ArrayLike) -> Floats:
     except ValueError:  # The rows have unequal lengths.
         array = None
     # NumPy reads [1, True] as integers and [1, "a"] as text, so lists are looked at item by item.
-    if array is not None and (array.dtype == object or isinstance(values, list | tuple)):
+    if array is not None and (array.dtype == object or _is_list(values)):
         _require_real_entries(name, np.asarray(values, dtype=object))
     is_text = isinstance(values, bytearray)  # NumPy would read its bytes as integers.
     if array is None or array.dtype.kind not in _KINDS_THAT_MAY_BE_REAL or is_text:
@@ -175,6 +179,11 @@ def real_array(name: str, values: ArrayLike) -> Floats:
             f"{name} must be a number or an array of numbers, not {reprlib.repr(values)}"
         )
     return array.astype(float)
+
+
+def _is_list(values: Any) -> bool:
+    """Whether NumPy takes the items one by one, as from a list, a tuple or a deque."""
+    return isinstance(values, Sequence) and is_collection(values) and not isinstance(values, range)
 
 
 def _require_real_entries(name: str, entries: NDArray[np.object_]) -> None:
@@ -209,7 +218,7 @@ def finite_array(name: str, values: ArrayLike) -> Floats:
 
 def rough_size(values: Any) -> int:
     """The number of values in an array or in nested lists, found without converting them."""
-    if isinstance(values, list | tuple | range):
+    if _is_list(values) or isinstance(values, range):
         return len(values) * rough_size(values[0]) if values else 0
     return int(getattr(values, "size", 1))
 

@@ -8,6 +8,10 @@ are round numbers and not sharp thresholds.
 from typing import NamedTuple
 
 
+class PastLimit(ValueError):
+    """The error for a call that is too large."""
+
+
 class Limit(NamedTuple):
     """The largest amount of something that is allowed, and the words with which to refuse more."""
 
@@ -18,7 +22,7 @@ class Limit(NamedTuple):
     def enforce(self, amount: float, cause: str) -> None:
         """Refuse an `amount` past the limit; `cause` names the arguments that led to it."""
         if amount > self.most:
-            raise ValueError(
+            raise PastLimit(
                 f"{cause} is past the limit of {self.most:,} {self.what}; {self.alternative}"
             )
 

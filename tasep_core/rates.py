@@ -23,7 +23,7 @@ from tasep_core._tables.positions import check_positions, position_columns
 __all__ = ["read_rates"]
 
 # In these files, a spreadsheet or pandas writes a lone missing value as an empty line.
-_SPREADSHEET_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm")
+_SPREADSHEET_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls")
 
 
 def read_rates(
@@ -36,7 +36,7 @@ def read_rates(
 ) -> Floats:
     r"""The rates in a table with a row for each site, as an array for `hop_rate`.
 
-    The table is a text file or an ``.xlsx`` workbook. In a text file, tabs, semicolons, commas or
+    The table is a text file or an Excel workbook. In a text file, tabs, semicolons, commas or
     spaces separate the cells. Titles, a header, comments and site numbers are optional. A number
     has a decimal point or comma and no thousands separator, so ``1,234`` is 1.234. A bad rate or an
     ambiguous table raises `ValueError`, with the file and the line.
@@ -84,7 +84,8 @@ def read_rates(
     sheet = name_or_number("sheet", sheet)
 
     grid = read_grid(path, sheet)
-    table = table_from_grid(grid, wanted_name=column if isinstance(column, str) else None)
+    codons.refuse_table_of_usage(grid)
+    table = table_from_grid(grid, column if isinstance(column, str) else None, "column")
     _refuse_all_rates_on_one_line(table)
 
     positions = position_columns(table)
@@ -130,6 +131,7 @@ def _rates_of_gene(table: Table, rates: Floats, sequence: FilePath) -> Floats:
         if not np.isnan(rates[row])
     }
     gene = codons.read_codons(sequence)
+    inside = list(enumerate(gene[:-1], start=1))
     if len(gene) > 1 and gene[-1] in codons.STOP_CODONS and gene[-1] not in rate_of:
         gene.pop()
 
@@ -140,6 +142,16 @@ def _rates_of_gene(table: Table, rates: Floats, sequence: FilePath) -> Floats:
                 f"{sequence}: codon {site}, at position {3 * site - 2}, is {kind}{codon}, "
                 f"for which {table.source.name} has no number"
             )
+
+    inner_stops = [site for site, codon in inside if codon in codons.STOP_CODONS]
+    if inner_stops:
+        site = inner_stops[0]
+        warnings.warn(
+            f"{sequence}: codon {site} of {len(gene)}, at position {3 * site - 2}, is the stop "
+            f"codon {gene[site - 1]}, but the sites go on past it; supply the coding sequence "
+            "alone, unless ribosomes do read through",
+            stacklevel=3,
+        )
     return np.array([rate_of[codon] for codon in gene])
 
 

@@ -29,15 +29,31 @@
 # tasep reproduce fit_run_off -p signal_file mine.csv -p L 1200 -p tagged_length 400 -p time_unit s
 # ```
 #
-# The file is a text table or an `.xlsx` workbook. It has a column of times, and then a column for
+# In JupyterLab, write the same values into the cell of parameters below, as in
+# `signal_file = "mine.csv"`, and choose *Run All*. There a relative path starts from this
+# notebook's folder, and on the command line from the folder that you are in.
+#
+# The file is a text table or an Excel workbook. It has a column of times, and then a column for
 # the mean or one for each cell, scaled to 1 before the drug. With a column for each cell, the rate
 # also gets a confidence interval. Without `time_unit`, rates are in codons per unit of your time.
+# If it is not certain which columns are which, the notebook asks for `time_column` and `columns`.
+#
+# **To compare two conditions**, add `-p columns "ctrl*" -p compare_columns "drug*"`, where `*`
+# stands for any text. You get both fits, and the ratio of the second rate to the first.
 
 # %% tags=["parameters"]
 signal_file = ""  # your table; if empty, the four measured curves are fitted
 sheet = ""  # the name or number (from 0) of a workbook's sheet, if several hold numbers
+time_column = ""  # the name or number (from 0) of the column of times, if that is not plain
+columns = ""  # the curves: names, numbers or patterns such as ctrl*, with commas between them
+compare_columns = ""  # likewise, the curves of a second condition
 time_unit = ""  # of your times: "s", "min", "h", or a number of seconds; gives rates per second
-L = 0  # the codons of your gene; needed with a signal_file
+L = 0  # the codons of your gene; a signal_file needs this or a rates_file
+rates_file = ""  # a table with your gene's rate at each codon; only their ratios matter
+holds = ""  # "rates", or "times" if that table has mean dwell times
+sequence_file = ""  # a FASTA file with the gene, if that table has a row for each kind of codon
+rates_column = ""  # the name or number (from 0) of its column of rates, if that is not plain
+rates_sheet = ""  # likewise its sheet, if it is a workbook
 tags = 24  # how many tags the gene has
 tagged_length = 0  # the tags lie evenly in this many first codons; 0 makes all ribosomes alike
 footprint = 9  # the codons that a ribosome covers
@@ -50,6 +66,7 @@ seed = 1
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
+from tasep_core import read_rates
 from tasep_core.fitting import read_signal
 from tasep_core.reproduce import in_range, input_file, integers, real_list, reals
 
@@ -74,20 +91,84 @@ except ValueError:
     raise ValueError(f"time_unit must be s, min, h or a number, not {time_unit!r}") from None
 in_range(1e-9, 1e9, time_unit=seconds_per_unit)
 
+
+def name_or_number(text):
+    if str(text).isdecimal():
+        return int(text)
+    return text or None
+
+
+def read_condition(wanted):
+    """The times, and the curves that a text such as "ctrl*, extra" names."""
+    if not isinstance(wanted, list):
+        wanted = [name.strip() for name in str(wanted).split(",") if name.strip()]
+    time = str(time_column) or None
+    try:
+        return read_signal(path, sheet=name_or_number(sheet), time=time, columns=wanted or None)
+    except ValueError as error:
+        if "time=" not in str(error):
+            raise
+        raise ValueError(f"{error}. Here, set time_column and columns, as in columns A,B") from None
+
+
 path = input_file("signal_file", signal_file)
+rates_path, sequence = (
+    input_file("rates_file", rates_file),
+    input_file("sequence_file", sequence_file),
+)
+of_the_table = (sheet, time_column, columns, compare_columns, rates_file)
+if not path and (any(of_the_table) or L or tagged_length or time_unit not in ("", "min")):
+    raise ValueError(
+        "each of L, tagged_length, sheet, time_unit, time_column, columns, compare_columns and "
+        "rates_file needs a signal_file"
+    )
+
+gene_rates = None
+if rates_path:
+    gene_rates = read_rates(
+        rates_path,
+        name_or_number(rates_column),
+        holds=holds or None,
+        sequence=sequence,
+        sheet=name_or_number(rates_sheet),
+    )
+    if L not in (0, len(gene_rates)):
+        raise ValueError(f"L is {L}, but rates_file gives {len(gene_rates)} rates; leave L out")
+    L = len(gene_rates)
+    for site, rate in enumerate(gene_rates.tolist(), start=1):
+        in_range(1e-9, 1e9, **{f"the rate of site {site} in rates_file": rate})
+elif sequence or (holds, rates_column, rates_sheet) != ("", "", ""):
+    raise ValueError(
+        "each of holds, sequence_file, rates_column and rates_sheet needs a rates_file"
+    )
+
+readings = {}
 if path:
     if L == 0:
-        raise ValueError("a signal_file needs L, the number of codons of its gene")
+        raise ValueError("a signal_file needs L, the number of codons of its gene, or a rates_file")
     in_range(10, 10**5, L=L)
     in_range(0, L, tagged_length=tagged_length)
-    which_sheet = int(sheet) if str(sheet).isdecimal() else sheet or None
-    table_times, table_signal = read_signal(path, sheet=which_sheet)
-elif (L, tagged_length, sheet) != (0, 0, "") or time_unit not in ("", "min"):
-    raise ValueError("each of L, tagged_length, sheet and time_unit needs a signal_file")
+    if compare_columns == "":
+        readings[path.name] = read_condition(columns)
+    elif columns == "":
+        raise ValueError("compare_columns needs columns, the curves of the first condition")
+    else:
+        control, treated = read_condition(columns), read_condition(compare_columns)
+        curves_of_control = {curve.tobytes() for curve in control.signal}
+        for name, curve in zip(treated.names, treated.signal, strict=True):
+            if curve.tobytes() in curves_of_control:
+                raise ValueError(f"the curve {name!r} is in both columns and compare_columns")
+        readings = {str(columns): control, str(compare_columns): treated}
+    if any(reading.is_in_seconds for reading in readings.values()):
+        if seconds_per_unit != 1:
+            raise ValueError("times such as 0:01:30 are read in seconds, so leave time_unit out")
+        time_unit = "s"
 
 # %% tags=["folded"]
+import re
 import textwrap
 import warnings
+from collections import Counter
 from importlib.resources import as_file, files
 from typing import NamedTuple
 
@@ -110,6 +191,7 @@ use_style()
 
 # %%
 class Experiment(NamedTuple):
+    times: np.ndarray
     signal: np.ndarray  # a row for each cell, or one row for the mean
     L: int
     tagged_length: int
@@ -117,32 +199,58 @@ class Experiment(NamedTuple):
 
 
 if path:  # The checks above have read the file.
-    experiments = {path.name: Experiment(table_signal, L, tagged_length)}
+    experiments = {
+        name: Experiment(reading.times * seconds_per_unit, reading.signal, L, tagged_length)
+        for name, reading in readings.items()
+    }
 else:
     time_unit, seconds_per_unit = "min", 60
     with as_file(files("tasep_core") / "data" / "utag.csv") as measured:
-        table_times, curves = read_signal(measured)
+        minutes, curves = read_signal(measured)
+    times = minutes * seconds_per_unit
     experiments = {
-        "utag": Experiment(curves[[0]], L=1968, tagged_length=405, authors_rate=3.5),
-        "utag_dcys": Experiment(curves[[1]], L=1968, tagged_length=405, authors_rate=3.0),
-        "suntag": Experiment(curves[[2]], L=2133, tagged_length=572, authors_rate=4.0),
-        "alfa": Experiment(curves[[3]], L=2016, tagged_length=453, authors_rate=3.0),
+        "utag": Experiment(times, curves[[0]], L=1968, tagged_length=405, authors_rate=3.5),
+        "utag_dcys": Experiment(times, curves[[1]], L=1968, tagged_length=405, authors_rate=3.0),
+        "suntag": Experiment(times, curves[[2]], L=2133, tagged_length=572, authors_rate=4.0),
+        "alfa": Experiment(times, curves[[3]], L=2016, tagged_length=453, authors_rate=3.0),
     }
-times = table_times * seconds_per_unit
+first_name, first = next(iter(experiments.items()))
+times = first.times
 unit = "s" if time_unit else "unit of time"  # of all times and rates from here on
+
 print(f"{len(times)} frames, at the times {times[0]:g} to {times[-1]:g}; rates are per {unit}")
 for name, experiment in experiments.items():
     tagging = f"{tags} tags in the first {experiment.tagged_length}"
     if experiment.tagged_length == 0:
         tagging = "and all ribosomes are equally bright"
     print(f"{name}: {experiment.L} codons, {tagging}")
+    if path:
+        print(textwrap.indent(readings[name].summary, "    "))
+
+# %% [markdown]
+# With your own file, the lines above name the columns that were used, and those that were left
+# out. Check them. All the curves of one experiment are taken for cells of one kind, so we warn if
+# their names fall into groups.
+
+# %%
+if path and columns == "":
+    stems = Counter(re.sub(r"[\W\d_]+$", "", name) for name in readings[first_name].names)
+    groups = [stem for stem, count in stems.items() if count > 1]
+    if len(groups) > 1:
+        warnings.warn(
+            f"the curves {groups[0]}* and {groups[1]}* are fitted as one condition; to compare "
+            "them, set columns and compare_columns",
+            stacklevel=1,
+        )
 
 
 # %% [markdown]
 # ## The model
 #
 # All codons have the same hop rate, which is the unknown. We give the model the hop rate 1. The fit
-# then finds the factor by which all its rates must be multiplied. Four more things enter.
+# then finds the factor by which all its rates must be multiplied. If you give a `rates_file`, the
+# codons keep their own rates, which we scale so that the mean wait at a codon is 1. The fitted rate
+# is then the mean speed of a free ribosome along the gene. Four more things enter.
 #
 # - **The weights.** A ribosome is as bright as the number of tags that it has passed.
 # - **The spread.** Not all mRNAs are read equally fast. Each gets a random factor of its own, and
@@ -160,20 +268,37 @@ def tags_passed(experiment):
     return np.minimum(tags * codons // max(experiment.tagged_length, 1), tags)
 
 
-def fit(experiment, entry_rate=entry_rate, **changes):
-    gene = Tasep(0, experiment.L, footprint=footprint, entry_rate=entry_rate)
+files_speed = 1 if gene_rates is None else 1 / np.mean(1 / gene_rates)
+hop_rate = 1 if gene_rates is None else gene_rates / files_speed
+
+
+def fit(experiment, entry_rate=entry_rate, exit_rate=None, **changes):
+    gene = Tasep(0, experiment.L, hop_rate=hop_rate, footprint=footprint, entry_rate=entry_rate)
     options = {
         "weights": tags_passed(experiment),
         "delay": delay * seconds_per_unit,
         "background": known_background,
+        "rng": seed,
     }
-    with warnings.catch_warnings():  # A fit also prints its warnings, and we save them below.
-        warnings.simplefilter("ignore", UserWarning)
-        return fit_run_off(gene, times, experiment.signal, rng=seed, **(options | changes))
+    gene = gene.replace(exit_rate=exit_rate)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # See `warnings_of`.
+        return fit_run_off(gene, experiment.times, experiment.signal, **(options | changes))
 
 
 def warnings_of(result):
+    """A fit lists its warnings when it is printed."""
     return " ".join(str(result).split("Warning: ")[1:]).strip().replace("\n", "")
+
+
+def interval_of(result, experiment):
+    has_cells = np.isfinite(experiment.signal).any(axis=1).sum() > 1
+    return result.confidence_interval() if has_cells else (np.nan, np.nan)
+
+
+def rate_in_words(result, experiment):
+    low, high = interval_of(result, experiment)
+    interval = "no interval" if np.isnan(low) else f"95% interval {low:.3g} to {high:.3g}"
+    return f"{result.rate:.3g} codons per {unit} ({interval})"
 
 
 # %% [markdown]
@@ -184,7 +309,12 @@ def warnings_of(result):
 # %%
 fits = {name: fit(experiment) for name, experiment in experiments.items()}
 for name, result in fits.items():
-    print(f"{name}: {result}\n")
+    print(f"{name}: {rate_in_words(result, experiments[name])}")
+    if gene_rates is not None:
+        print(f"That is {result.rate / files_speed:.3g} times the rates in {rates_path.name}.")
+    print(f"{result}\n")
+    if warnings_of(result):
+        warnings.warn(f"{name}: {warnings_of(result)}", stacklevel=1)
 
 # %% [markdown]
 # A single mean curve gets no confidence interval. A cell that is slow in one frame is slow in the
@@ -192,6 +322,25 @@ for name, result in fits.items():
 # cells would differ. With a curve for each cell, the fit finds that out by leaving out each cell in
 # turn.
 #
+# ## Did a drug change the rate?
+#
+# Two intervals that overlap do not answer that question. The interval of the *ratio* of the two
+# rates does: if it leaves out 1, the data show a change. This step needs `compare_columns`.
+
+# %%
+ratio, comparison = (np.nan, np.nan, np.nan), "There is no second condition to compare with."
+if compare_columns != "":
+    (control_name, control_fit), (treated_name, treated_fit) = fits.items()
+    if any(np.isnan(interval_of(fits[name], experiments[name])[0]) for name in fits):
+        ratio = treated_fit.rate / control_fit.rate, np.nan, np.nan
+        interval = "no interval, since that needs several cells in each condition"
+    else:
+        ratio = treated_fit.ratio(control_fit)
+        interval = f"95% interval {ratio[1]:.3g} to {ratio[2]:.3g}"
+    comparison = f"rate of {treated_name} / rate of {control_name} = {ratio[0]:.3g} ({interval})"
+print(comparison)
+
+# %% [markdown]
 # ## What the assumptions change
 #
 # We fit again, and change one assumption each time: no spread, ribosomes that are all equally
@@ -213,7 +362,7 @@ for label, change in changes.items():
 rates = pd.DataFrame(variants).map(lambda result: result.rate)
 misfits = pd.DataFrame(variants).map(lambda result: result.misfit)
 authors = pd.Series({name: each.authors_rate for name, each in experiments.items()}, name="authors")
-pd.concat([authors, rates], axis=1).dropna(axis=1).round(2)
+pd.concat([authors, rates], axis=1).dropna(axis=1).round(2).rename_axis(f"codons per {unit}")
 
 
 # %%
@@ -237,6 +386,19 @@ for label in rates.columns[1:]:
 #   grows by about half at most, and may even fall. So a good fit does not show that they are right.
 #   They must be known from elsewhere.
 #
+# **A pause** is one more thing that a curve cannot reveal. We fit the first curve twice more: as it
+# is, and with a pause at the last codon that lasts half as long as the reading of all the others.
+# In both fits ribosomes enter so rarely that they seldom queue behind the pause.
+
+# %%
+for label, exit_rate in {"no pause": None, "with the pause": 2 / first.L}.items():
+    result = fit(first, entry_rate=0.2 / first.L, exit_rate=exit_rate)
+    print(f"{label}: {rate_in_words(result, first)}, misfit {result.misfit:.3f}")
+
+# %% [markdown]
+# For the measured curve, the pause raises the fitted rate by about half, at nearly the same
+# misfit. If your gene has a known pause, put it into a `rates_file`.
+#
 # ## Does exclusion matter?
 #
 # Ribosomes hold each other up only when they meet, and they meet more often if more of them enter.
@@ -245,15 +407,14 @@ for label in rates.columns[1:]:
 # curve needs a higher hop rate.
 
 # %%
-first_name, first = next(iter(experiments.items()))
 scan_fits = pd.Series({alpha: fit(first, entry_rate=alpha) for alpha in entry_rates})
 scan = scan_fits.map(lambda result: result.rate)
-columns = {
-    "rate": scan.round(2),
+scan_table = {
+    f"codons per {unit}": scan.round(2),
     "% above the first": (100 * (scan / scan.iloc[0] - 1)).round().astype(int),
     "misfit": scan_fits.map(lambda result: result.misfit).round(3),
 }
-pd.DataFrame(columns).rename_axis("entry rate / hop rate")
+pd.DataFrame(scan_table).rename_axis("entry rate / hop rate")
 
 # %% [markdown]
 # For the measured curve, with the default parameters, exclusion matters little. At an entry rate of
@@ -296,53 +457,86 @@ for label, value in estimates.items():
 # %% [markdown]
 # ## The figure
 
+
 # %% tags=["figure", "folded"]
 # Picture: For each measured curve, a panel in which the brightness stays near 1 until entry stops
 # and then fades. A fitted line runs through the points, and a strip below shows the residuals. The
-# last panel but one has the fitted rate against the assumed entry rate. The last has the share of
+# next panel has the fitted rate against the assumed entry rate. The last has the share of
 # simulated lattices that are not yet empty, which falls from 1 to 0 along its fitted line.
-rows = [["a", "b"], ["c", "d"], ["e", "f"]] if len(fits) > 1 else [["a", "a"], ["b", "c"]]
-figure, axes = plt.subplot_mosaic(rows, figsize=(10, 3.5 * len(rows)))
-*curve_letters, scan_letter, exit_letter = sorted(axes)
+def draw_one(ax, name):
+    result = fits[name]
+    result.plot(ax)
+    labels = ["measured", rate_in_words(result, experiments[name]).replace(" (", "\n(")]
+    ax.legend(ax.lines[:2], labels, loc="upper right")
+    return f"{name}: {experiments[name].L} codons, spread {result.spread:.2f}"
+
+
+def draw_both(ax):
+    grid = np.linspace(times[0], times[-1], 400)
+    lines, labels = [], []
+    for (name, result), colour, marker in zip(fits.items(), ["C0", "C1"], "os", strict=True):
+        mean = pd.DataFrame(experiments[name].signal).mean()
+        (points,) = ax.plot(experiments[name].times, mean, marker, color=colour, markersize=3.5)
+        (line,) = ax.plot(grid, result.predict(grid), color=colour)
+        lines.append((points, line))
+        labels.append(f"{name}: {rate_in_words(result, experiments[name])}".replace(" (", "\n("))
+    for text in ax.legend(lines, labels, loc="upper right").get_texts():
+        text.set_parse_math(False)
+    return textwrap.fill(comparison, 70)
+
+
+if path:
+    figure, axes = plt.subplot_mosaic("ab", figsize=(10, 4.2), width_ratios=[3, 2])
+    names_in_panel, scan_letter = {"a": list(fits)}, "b"
+else:
+    figure, axes = plt.subplot_mosaic("ab;cd;ef", figsize=(10, 10.5))
+    names_in_panel = {letter: [name] for letter, name in zip("abcd", fits, strict=True)}
+    scan_letter = "e"
 assumed = f"footprint {footprint}, entry rate {entry_rate:g} of the hop rate"
 stop = f"entry stops at time {delay * seconds_per_unit:g}"
-figure.suptitle(f"Run-off fits, in codons per {unit}: {assumed}, {stop}", size="medium")
+figure.suptitle(f"Run-off fits: {assumed}, {stop}", size="medium")
 
-for letter, (name, result) in zip(curve_letters, fits.items(), strict=True):
-    ax = result.plot(axes[letter])
-    title = f"({letter}) {name}: {experiments[name].L} codons, spread {result.spread:.2f}"
-    ax.set_title(title, parse_math=False)
+for letter, names in names_in_panel.items():
+    ax = axes[letter]
+    title = draw_one(ax, names[0]) if len(names) == 1 else draw_both(ax)
+    ax.set_title(f"({letter}) {title}", parse_math=False)
     ax.set(xlabel="time (s)" if time_unit else "time", ylabel="brightness, scaled to 1")
-    if warnings_of(result):
-        doubt = textwrap.fill(f"Warning: {warnings_of(result)}", 60)
-        ax.text(0.98, 0.78, doubt, color="darkred", ha="right", va="top", transform=ax.transAxes)
+    doubts = " ".join(warnings_of(fits[name]) for name in names).strip()
+    if doubts:
+        doubt = textwrap.fill(f"Warning: {doubts}", 60, max_lines=6)
+        ax.text(0.98, 0.7, doubt, color="darkred", ha="right", va="top", transform=ax.transAxes)
 
 ax = axes[scan_letter]
 ax.semilogx(scan, "o-")
-ax.set_title(
-    f"({scan_letter}) {first_name}: the effect of the assumed entry rate", parse_math=False
-)
+ax.set_title(f"({scan_letter}) {first_name[-24:]}: the assumed entry rate", parse_math=False)
 ax.set(xlabel="entry rate / hop rate", ylabel=f"fitted rate (codons per {unit})")
 ax.set_ylim(0, 1.15 * scan.max())
 if entry_rates[-1] >= 10 * entry_rates[0]:  # The labels of minor ticks would overlap.
     ax.tick_params("x", which="minor", labelbottom=False)
 
-ax = from_exit_times.plot(axes[exit_letter])
-simulated = f"$N$ = {N}, $L$ = {sites}, true rate {true_rate:g}"
-ax.set_title(f"({exit_letter}) {films} simulated exit times: {simulated}")
+if not path:
+    ax = from_exit_times.plot(axes["f"])
+    low, high = from_exit_times.confidence_interval()
+    fitted = (
+        f"{from_exit_times.rate:.3g} hops per unit of time\n(95% interval {low:.3g} to {high:.3g})"
+    )
+    ax.legend(ax.lines[:2], ["simulated", fitted], loc="upper right")
+    ax.set_title(
+        f"(f) {films} simulated exit times: $N$ = {N}, $L$ = {sites}, true rate {true_rate:g}"
+    )
 plt.show()
 
 # %% [markdown] tags=["caption"]
 # **A fit of the exclusion process turns the fading light into a rate, the number of codons that a
-# free ribosome reads in a unit of time.** Each panel of brightness has a measured curve (points)
-# and its fit (line), with their difference in the strip below. Rates vary between copies of the
-# gene. The legend gives their median, and the *spread* is the standard deviation of their
-# logarithm. A fit assumes that entry stops at the stated time; a later stop would give a higher
-# rate. Unless you give your own data, the curves are from living cells, read by a program off the
-# plots of [utag_paper](https://github.com/ningzhaoAnschutz/utag_paper), and are named for their
-# fluorescent tags. The last panel but one refits the first curve with other assumed entry rates.
-# The last panel tests a fit to simulated exit times of $N$ packed particles on a finite lattice of
-# $L$ sites, whose true rate is known.
+# free ribosome reads in a unit of time.** A panel of brightness has a measured curve (points) and
+# its fit (line). If it has just one, their difference is in the strip below. Rates vary between
+# copies of the gene. The legend gives their median, and the *spread* is the standard deviation of
+# their logarithm. A fit assumes that entry stops at the stated time; a later stop would give a
+# higher rate. The next panel refits the first curve with other assumed entry rates. Unless you give
+# your own data, the curves are from living cells, read by a program off the plots of
+# [utag_paper](https://github.com/ningzhaoAnschutz/utag_paper), and are named for their fluorescent
+# tags. In that case a last panel tests a fit to simulated exit times of $N$ packed particles on a
+# finite lattice of $L$ sites, whose true rate is known.
 
 # %% tags=["folded"]
 outputs = Outputs(output_dir, "fit_run_off")
@@ -350,11 +544,14 @@ outputs.figure(figure)
 rows = []
 for label, results in variants.items():
     for name, result in results.items():
-        has_cells = len(experiments[name].signal) > 1
-        low, high = result.confidence_interval() if has_cells else (np.nan, np.nan)
+        low, high = interval_of(result, experiments[name])
         numbers = result.rate, low, high, result.spread, result.background, result.misfit
         rows.append((name, label, *numbers, warnings_of(result)))
-columns = ["curve", "assumptions", "rate", "low", "high", "spread", "background", "misfit"]
-table = pd.DataFrame(rows, columns=[*columns, "warning"]).assign(rate_per=unit)
+headings = ["curve", "assumptions", "rate", "low", "high", "spread", "background", "misfit"]
+table = pd.DataFrame(rows, columns=[*headings, "warning"]).assign(rate_per=unit)
+if gene_rates is not None:
+    table["factor_on_rates"] = table.rate / files_speed
+if compare_columns != "":  # The second row is the second condition, with the assumptions as above.
+    table.loc[1, ["ratio", "ratio_low", "ratio_high"]] = ratio
 # The search for the best fit stops at about four digits, and processors may differ in the last.
 outputs.table(table, digits=3)

@@ -22,7 +22,7 @@
 #
 # **Unless you give a `rates_file`, the gene is made up** from the seed. For your own, run
 # `tasep reproduce run_off -p rates_file gene.dat -p footprint 9 -p entry_rate 0.15`. The file
-# is a text table or an `.xlsx` workbook. If it has a row for each of the 61 kinds of codon, and not
+# is a text table or an Excel workbook. If it has a row for each of the 61 kinds of codon, and not
 # for each site, also give the gene's sequence with `-p sequence_file gene.fasta`.
 
 # %% tags=["parameters"]

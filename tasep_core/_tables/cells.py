@@ -5,7 +5,7 @@ import re
 
 _NUMBER = re.compile(
     r"""
-    [-+]?
+    [-+−]?
     ( \d+ (\.\d* | ,\d+)? | \.\d+ )  # with a decimal point or a decimal comma
     ( [ed] [-+]? \d+ )?              # Fortran writes the exponent with a D
     """,
@@ -29,6 +29,7 @@ _LIKE_A_NUMBER = re.compile(
     """,
     re.IGNORECASE | re.VERBOSE,
 )
+_CLOCK = re.compile(r"(?P<minus>[-−])?(?P<hours>\d+):(?P<minutes>\d\d):(?P<seconds>\d\d([.,]\d+)?)")
 _CODON = re.compile("[ACGTU]{3}", re.IGNORECASE)
 _DATE_OR_TIME = re.compile(r"\d[-/:.]\d\d|\d{4}")
 _STOP_LABEL = re.compile(r"stop([ _]codon)?|ter|term|end|\*", re.IGNORECASE)
@@ -42,7 +43,18 @@ def to_number(cell: str) -> float:
     """The number in a cell, or nan if it holds none."""
     if not is_number(cell):
         return math.nan
-    return float(cell.lower().replace(",", ".").replace("d", "e"))
+    return float(cell.lower().replace(",", ".").replace("d", "e").replace("−", "-"))
+
+
+def to_time(cell: str) -> float:
+    """The same, but a time such as 0:01:30 gives its seconds. 1:30 could mean two things."""
+    clock = _CLOCK.fullmatch(cell)
+    if clock is None:
+        return to_number(cell)
+    seconds = (
+        3600 * float(clock["hours"]) + 60 * int(clock["minutes"]) + to_number(clock["seconds"])
+    )
+    return -seconds if clock["minus"] else seconds
 
 
 def has_fraction(cell: str) -> bool:

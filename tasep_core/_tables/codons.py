@@ -6,7 +6,7 @@ import re
 from tasep_core import _limits
 from tasep_core._tables.cells import is_codon, is_stop_label
 from tasep_core._tables.files import FilePath, read_bytes
-from tasep_core._tables.grid import HOW_TO_SKIP, Column, Source, Table, quote
+from tasep_core._tables.grid import HOW_TO_SKIP, Column, Grid, Source, Table, quote
 from tasep_core._tables.names import words_of
 from tasep_core._tables.text import decode, split_lines
 
@@ -16,6 +16,9 @@ _FEWEST_ROWS_OF_A_CODON_TABLE = 59
 _AMINO_ACIDS = "ALA ARG ASN ASP CYS GLN GLU GLY HIS ILE LEU LYS MET PHE PRO SER THR TRP TYR VAL"
 _AMINO_ACID_LETTERS = "ACDEFGHIKLMNPQRSTVWY"
 _SUMMARIES = ("total", "sum", "mean", "average", "median")
+_OTHER_FORMATS = {"GenBank": r"LOCUS\s", "EMBL": r"ID   \S", "FASTQ": "@"}  # by how they begin
+_CODON_WITH_COUNT = re.compile(r"\b[ACGTU]{3}\b[^()]*\d ?\( ?\d+\)")  # as in UUU 17.6(714298)
+_MOST_LINES_ABOVE_USAGE, _LONGEST_LINE_OF_USAGE = 20, 200  # to keep that search short
 _NO_NUCLEOTIDE = re.compile("[^ACGTUacgtu]")
 
 
@@ -26,6 +29,11 @@ def read_codons(path: FilePath) -> list[str]:
     text = decode(read_bytes(path, _limits.SEQUENCE_BYTES))
     if text is None:
         raise ValueError(f"{path} is not text; sequence must be a FASTA file or a plain one")
+    for name, first_line in _OTHER_FORMATS.items():
+        if re.match(first_line, text.lstrip()):
+            raise ValueError(
+                f"{path} is in the {name} format; supply the coding sequence (CDS) alone, as FASTA"
+            )
     source = Source(str(path), "line")
 
     pieces: list[str] = []
@@ -33,7 +41,7 @@ def read_codons(path: FilePath) -> list[str]:
     has_title = False
     for line, content in enumerate(split_lines(text), start=1):
         letters = "".join(content.split())
-        if letters.startswith(";"):  # FASTA's mark for a comment
+        if letters.startswith((";", "#")):  # a comment
             continue
         if letters.startswith(">"):  # FASTA's mark for the title of a record
             if has_title or length > 0:
@@ -84,6 +92,17 @@ def row_of_each_codon(table: Table) -> dict[str, int]:
         for codon in STOP_CODONS:
             rows.setdefault(codon, row_of_stop)
     return rows
+
+
+def refuse_table_of_usage(grid: Grid) -> None:
+    """The codon usage databases print several codons on a line, each with its count in brackets."""
+    for row in grid.rows[:_MOST_LINES_ABOVE_USAGE]:
+        if len(_CODON_WITH_COUNT.findall(" ".join(row.cells)[:_LONGEST_LINE_OF_USAGE])) > 1:
+            raise grid.source.error(
+                row.line,
+                "this is a table of codon usage in Kazusa's format, which holds frequencies and no "
+                "rates; supply a table with one row for each codon, and its rate or dwell time",
+            )
 
 
 def refuse_table_of_codons(table: Table) -> None:

@@ -3,8 +3,8 @@
 import re
 
 from tasep_core._tables.cells import is_codon, is_missing, is_value
-from tasep_core._tables.grid import Column, Table, quote
-from tasep_core._tables.names import Meaning, is_plain, meaning_of, words_of
+from tasep_core._tables.grid import Column, Table, list_columns, quote
+from tasep_core._tables.names import Meaning, is_plain, is_qualified_rate, meaning_of, words_of
 from tasep_core._tables.positions import counts_rows, is_surely_position
 
 _DWELL_TIME = re.compile(r"dwell|\b(residence|decoding|waiting|sojourn|pause) times?\b")
@@ -37,6 +37,8 @@ def find_column(table: Table, positions: list[Column], holds: str | None) -> Col
         last = table.columns[-1]
         if meaning_of(last.name) not in (Meaning.POSITION, Meaning.OTHER_QUANTITY):
             candidates = [last]
+        else:
+            candidates = [column for column in table.columns if is_qualified_rate(column.name)]
 
     if not candidates:
         raise _request_for_column(table, table.columns, "none is the rates")
@@ -119,12 +121,8 @@ def _unexplained_columns(table: Table, positions: list[Column]) -> list[Column]:
 
 
 def _request_for_column(table: Table, columns: list[Column], problem: str) -> ValueError:
-    most_listed = 20  # A wide table would fill the screen.
-    listed = ", ".join(column.describe() for column in columns[:most_listed])
-    if len(columns) > most_listed:
-        listed += ", ..."
     return table.source.error(
-        table.lines[0], f"of the columns {listed}, {problem}; choose with column="
+        table.lines[0], f"of the columns {list_columns(columns)}, {problem}; choose with column="
     )
 
 

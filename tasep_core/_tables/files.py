@@ -5,26 +5,24 @@ import os
 from tasep_core import _limits
 from tasep_core._tables.grid import Grid
 from tasep_core._tables.text import decode, grid_from_text
+from tasep_core._tables.workbook import grid_from_workbook
 
 FilePath = str | os.PathLike[str]
 
-_ZIP_SIGNATURE = b"PK\x03\x04"  # An .xlsx workbook is a zip archive.
+_WORKBOOK_SIGNATURES = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # of .xlsx and of .xls
 
 
 def read_grid(path: FilePath, sheet: str | int | None = None) -> Grid:
     """The cells of a text file, or of one sheet of a workbook."""
     data = read_bytes(path, _limits.TABLE_BYTES)
-    if data.startswith(_ZIP_SIGNATURE):
-        # Importing openpyxl takes time, so it waits until there is a workbook.
-        from tasep_core._tables.workbook import grid_from_workbook
-
+    if data.startswith(_WORKBOOK_SIGNATURES):
         return grid_from_workbook(data, str(path), sheet)
 
     text = decode(data)
     if text is None:
-        raise ValueError(f"{path} is neither text nor an .xlsx workbook; save it as CSV or .xlsx")
+        raise ValueError(f"{path} is neither text nor an Excel workbook; save it as CSV or .xlsx")
     if sheet is not None:
-        raise ValueError(f"sheet={sheet!r} needs an .xlsx workbook, but {path} is a text file")
+        raise ValueError(f"sheet={sheet!r} needs an Excel workbook, but {path} is a text file")
     return grid_from_text(text, str(path))
 
 

@@ -83,6 +83,13 @@ class Table(NamedTuple):
     lines: list[int]  # the line of each row of data
     empty_lines: list[int]  # the empty lines between the header and the last row of data
     captions: list[Row]  # the titles and the comments above the data
+    column_word: str = "column"  # "row" if the file has a row for each of our columns
+
+
+def list_columns(columns: list[Column], most: int | None = 20) -> str:
+    """The columns for a message. A wide table would fill the screen, so the list may be cut."""
+    listed = ", ".join(column.describe() for column in columns[:most])
+    return listed if most is None or len(columns) <= most else f"{listed}, ..."
 
 
 def quote(cell: str) -> str:

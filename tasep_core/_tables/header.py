@@ -8,7 +8,14 @@ header if it has the right number of cells, and otherwise a title.
 from statistics import mode
 from typing import NamedTuple
 
-from tasep_core._tables.cells import has_date_or_time, has_fraction, is_codon, is_number, is_value
+from tasep_core._tables.cells import (
+    has_date_or_time,
+    has_fraction,
+    is_codon,
+    is_number,
+    is_value,
+    to_time,
+)
 from tasep_core._tables.grid import HOW_TO_SKIP, Column, Grid, Row, Table
 from tasep_core._tables.names import Meaning, meaning_of
 from tasep_core._tables.text import SPACES
@@ -32,10 +39,10 @@ class _Shape(NamedTuple):
         return self.filled <= row.filled <= self.width
 
 
-def table_from_grid(grid: Grid, wanted_name: str | None = None) -> Table:
-    """The columns of a grid. `wanted_name` is a name that the caller expects in the header."""
+def table_from_grid(grid: Grid, wanted_name: str | None, argument: str) -> Table:
+    """The columns of a grid. `wanted_name` is a column that the user named with this argument."""
     shape = _usual_shape(grid)
-    header, first = _HeaderSearch(grid, shape, wanted_name).run()
+    header, first = _HeaderSearch(grid, shape, wanted_name, argument).run()
     data = grid.rows[first:]
 
     for row in data:
@@ -54,6 +61,43 @@ def table_from_grid(grid: Grid, wanted_name: str | None = None) -> Table:
     return Table(grid.source, columns, [row.line for row in data], empty_lines, captions)
 
 
+def table_from_rows(grid: Grid, time: str | int | None) -> Table | None:
+    """A table that has its times along a row and a row for each cell, turned on its side.
+
+    It is None for any other table. `time` is the row of the times, if the user has named it.
+    """
+    rows = [row for row in grid.rows if sum(map(is_value, row.cells)) > 1]
+    if len(rows) < 2 or not any(row.has_number for row in rows):
+        return None
+    edge = min(row.cells.index(row.first_text) for row in rows)  # A table may be indented.
+    labels = [row.cells[edge] for row in rows]
+    if any(is_value(label) for label in labels):
+        return None
+
+    # The labels could also be a column of names beside an ordinary table, which has a header.
+    has_header = any(row.line < rows[0].line and row.filled > edge + 2 for row in grid.rows)
+    has_row_of_times = any(
+        (label == time or meaning_of(label) is Meaning.TIME) and _rises(row, edge)
+        for label, row in zip(labels, rows, strict=True)
+    )
+    if not has_row_of_times and (has_header or not _rises(rows[0], edge) or not labels[0]):
+        return None
+
+    places = range(edge + 1, max(row.filled for row in rows))
+    rows = [row for row in grid.rows if row.line >= rows[0].line]
+    columns = [
+        Column(number, _cell(row, edge), [_cell(row, place) for place in places])
+        for number, row in enumerate(rows)
+    ]
+    source = grid.source._replace(line_word="column")
+    return Table(source, columns, [place + 1 for place in places], [], [], column_word="row")
+
+
+def _rises(row: Row, edge: int) -> bool:
+    times = [to_time(cell) for cell in row.cells[edge + 1 : row.filled]]
+    return len(times) > 1 and times[0] < times[-1]
+
+
 def _cell(row: Row, number: int) -> str:
     return row.cells[number] if number < len(row.cells) else ""
 
@@ -70,10 +114,11 @@ def _usual_shape(grid: Grid) -> _Shape:
 class _HeaderSearch:
     """Goes down the rows of a grid until the data begin."""
 
-    def __init__(self, grid: Grid, shape: _Shape, wanted_name: str | None) -> None:
+    def __init__(self, grid: Grid, shape: _Shape, wanted_name: str | None, argument: str) -> None:
         self.grid = grid
         self.shape = shape
         self.wanted_name = wanted_name
+        self.argument = argument
         # A row of data to compare other rows with. There is one, since the shape is that of some.
         self.example = grid.rows[-1]
         for row in reversed(grid.rows):
@@ -213,7 +258,7 @@ class _HeaderSearch:
             raise self.grid.source.error(
                 row.line,
                 "data, or pandas' header? Add a header, or name one of these columns, "
-                "as in column='0'",
+                f"as in {self.argument}='0'",
             )
         return True
 

@@ -55,6 +55,14 @@ _TIME_SYMBOL = re.compile(
 )
 _POSITION_NAME = re.compile(r"(site|pos|position|index|codon)( ?#)?|unnamed: \d+")
 _POSITION_SYMBOL = re.compile(r"[inj#]|aa")
+_QUALIFIER = re.compile(
+    r"""
+    errors? \W? ( \w+ed | free | correction ) \b  # what was done about the errors
+    | (class | rank) [ -] ( [a-z] | [ivx]+ | \d+ ) \b  # which group this is
+    | notes? | comments?
+    """,
+    re.VERBOSE,
+)
 _ONE_OVER = re.compile(r"(1 ?/|inverse|inv|reciprocal)[ _(]*(of )?(?P<what>[^\W\d_].*)")
 _ONE_OVER_A_RATE = re.compile(r"1/[kv]|([kv]|rate|speed)\^-1")
 _UNIT_OF_TIME = r"(?<![a-z])(s|secs?|seconds?|ms|min|minutes?|h|time|tau)(?![a-z])"
@@ -104,7 +112,21 @@ def meaning_of(name: str | None) -> Meaning:
 
 def is_error(name: str | None) -> bool:
     """Whether a name is that of an error bar, as "sd" and "95% CI" are."""
-    return _ERROR_WORD.search(words_of(name or "")) is not None
+    without_dots = re.sub(r"(?<=\b\w)\.(?=\w\b)", "", name or "")  # as in S.E.M.
+    return _ERROR_WORD.search(words_of(without_dots)) is not None
+
+
+def is_qualified_rate(name: str | None) -> bool:
+    """Whether a name with a word such as "error" still means a rate.
+
+    "rate (error-corrected)" and "rate class A" do, but "rate error" and "rate (log scale)" do not.
+    """
+    words = words_of(name or "")
+    rate = _RATE_WORD.search(words)
+    if rate is None or meaning_of(words[: rate.start()]) is Meaning.OTHER_QUANTITY:
+        return False
+    rest = (name or "").lower().replace("_", " ")
+    return _QUALIFIER.search(rest) is not None and not re.search(r"\b(log|ln)", rest)
 
 
 def is_plain(name: str | None) -> bool:

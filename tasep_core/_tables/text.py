@@ -11,6 +11,7 @@ from statistics import mode
 
 from tasep_core._tables.cells import is_number
 from tasep_core._tables.grid import Grid, Row, Source
+from tasep_core._tables.names import Meaning, is_plain, meaning_of
 
 SPACES = " "  # As a separator, this stands for any run of spaces and tabs.
 
@@ -31,7 +32,7 @@ _CONTROL_CHARACTER = re.compile(r"[\x00-\x08]")
 _END_OF_FILE = "\x1a"  # Old Windows programs end a text with this character.
 _BYTE_ORDER_MARK = "\ufeff"
 _NO_BREAK_SPACE = "\xa0"
-_COMMA_BETWEEN_WORDS = re.compile(r"\S,\S")  # A title would have a space after its comma.
+_COMMA_BETWEEN_WORDS = re.compile(r"[^\s\d],\S|\S,[^\s\d]")  # A title has a space after a comma.
 _HEADER_WITH_COMMA = re.compile(
     r"""
     ,                              # pandas gives its index no name
@@ -131,13 +132,37 @@ def _find_separator(contents: dict[int, str], whole_lines: dict[int, str], sourc
 
     # Any commas in the data now stand between digits, so 1,5 may be one number or two.
     # A header with a comma says that it is two.
-    line_above_data = whole_lines.get(min(data) - 1, "")
+    first_line = next((line for line in data if is_number(data[line].strip())), min(data))
+    line_above_data = whole_lines.get(first_line - 1, "")
     if _COMMA_BETWEEN_WORDS.search(line_above_data):
         return ","
     if any(_HEADER_WITH_COMMA.match(content) for content in contents.values()):
         return ","
+    if _is_pair_of_names(
+        line_above_data, source.place(first_line - 1), contents.get(first_line, "")
+    ):
+        return ","
     _refuse_if_commas_may_follow_sites(data, contents, source)
     return SPACES
+
+
+def _is_pair_of_names(line: str, place: str, line_below: str) -> bool:
+    """Whether a line such as "site, rate" names two columns. "rate, per second" names just one."""
+    names = [name.strip() for name in line.lstrip("#%!/ ").split(",")]
+    lengths = [len(re.sub(r"[(\[].*", "", name).split()) for name in names]  # without units
+    if len(names) != 2 or not re.fullmatch(r"\d+,\d+", line_below.strip()) or max(lengths) > 2:
+        return False
+    first, second = (meaning_of(name) for name in names)
+    if first is Meaning.POSITION or second in (Meaning.POSITION, Meaning.OTHER_QUANTITY):
+        return True
+    if first is Meaning.PERHAPS_POSITION and second in (Meaning.RATE, Meaning.TIME):
+        return True
+    if lengths == [1, 1] and second is Meaning.UNKNOWN and not is_plain(names[1]):
+        raise ValueError(
+            f"{place}: two names, or a title above decimal commas? Remove the space after the "
+            "comma in the first case, and the comma in the second"
+        )
+    return False
 
 
 def _has_separator(content: str, separator: str) -> bool:

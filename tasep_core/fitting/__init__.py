@@ -8,8 +8,8 @@ to be log-normal. Their median is the *rate*, and the standard deviation of thei
 *spread*.
 
 `_experiment.py` prepares the model, and `_decay.py` applies a spread to what the model gives.
-`_exit_times.py` and `_run_off.py` are the two fits, `_result.py` is what they return, and
-`_files.py` reads a table of signals.
+`_exit_times.py` and `_run_off.py` are the two fits, and `_result.py` is what they return.
+`_files.py` reads a table of signals, and `_cells.py` looks for faults in single cells.
 """
 
 from tasep_core.fitting._exit_times import fit_exit_times

@@ -36,6 +36,21 @@ class Blurred(NamedTuple):
         return np.interp(x - half_a_step, self.grid[:-1], self.slopes, left=0, right=0)
 
 
+class FittedCurve(NamedTuple):
+    """A blurred curve on the clock of the data."""
+
+    table: Blurred
+    shift: float  # the logarithm of the rate
+    delay: float = 0
+    background: float = 0
+
+    def __call__(self, times: Floats) -> Floats:
+        with np.errstate(divide="ignore"):  # Up to the delay, ln t is −∞ and the curve is 1.
+            log_times = np.log(np.maximum(times - self.delay, 0))
+        left = np.maximum(self.table.value(log_times + self.shift), 0)  # Rounding can go below 0.
+        return self.background + (1 - self.background) * left
+
+
 class Decay(NamedTuple):
     """The curve of a model at its own rates."""
 

@@ -10,7 +10,7 @@ from scipy import stats
 from tasep_core import _checks, _limits
 from tasep_core._checks import Floats
 from tasep_core._progress import checked_progress, one_bar
-from tasep_core.fitting._decay import LARGEST_SPREAD, Blurred, Decay
+from tasep_core.fitting._decay import LARGEST_SPREAD, Blurred, Decay, FittedCurve
 from tasep_core.fitting._exit_law import law_of_exit_time
 from tasep_core.fitting._experiment import checked_rules
 from tasep_core.fitting._likelihood import STRAY_SHARE, ExitData, Likelihood
@@ -27,6 +27,7 @@ from tasep_core.model import Tasep
 
 _FALSE_ALARMS = 0.01  # A right model gets a warning of each kind less often than this.
 _HARMLESS_MISFIT = 0.03  # Very many times can reveal a misfit that is too small to warn of.
+_HARMLESS_ROUNDING = 0.01  # likewise, as a share of the rate
 _MOST_COMPARED = 200  # times at which the data are set beside the fit
 
 
@@ -143,16 +144,24 @@ def _unpacked(data: stats.CensoredData) -> tuple[Floats, Floats, Floats]:
 
 def fit_to_law(law: Decay, data: ExitData, delay: float, spread: float | None) -> Fit:
     likelihood = Likelihood(law, data, spread)
-    best = likelihood.best
+    source = f"{data.size} exit times"
+    if len(data.latest) > 0:
+        source += f", {len(data.latest)} of them censored"
+    best, data = likelihood.best, likelihood.informative
     table = likelihood.table(best.spread)
     comparison, steps = _compare(table, data, best.shift, delay)
     # The data fall in a step at each exact time, and both ends of that step count.
-    misfit = float(np.max(np.abs(comparison.data - comparison.fitted) + steps / 2))
+    misfit = float(np.max(np.abs(comparison.residuals) + steps / 2))
     # Kolmogorov's bound is for a law that was not fitted, so here it errs towards silence.
     effective_size = math.ceil(1 / (1 / data.size + 1 / law.histories))
     most_by_chance = float(stats.kstwo.isf(_FALSE_ALARMS, effective_size))
 
     doubts = []
+    if _seems_read_in_frames(data, likelihood.standard_error):
+        doubts.append(
+            "some times are equal, and rounding to frames this far apart can shift the rate out of "
+            "its interval; if they were read in frames, pass a CensoredData"
+        )
     if misfit > max(most_by_chance, _HARMLESS_MISFIT):
         advice = "check the model and the delay" if spread is None else "let the spread be fitted"
         if steps.max() > misfit / 2 and steps.max() > 1 / data.size:
@@ -174,9 +183,6 @@ def fit_to_law(law: Decay, data: ExitData, delay: float, spread: float | None) -
     if best.is_on_edge:
         doubts.append(on_a_bound("rate", math.exp(best.shift)))
 
-    source = f"{data.size} exit times"
-    if len(data.latest) > 0:
-        source += f", {len(data.latest)} of them censored"
     report = Report(
         source=source,
         fixed=["background"] if spread is None else ["background", "spread"],
@@ -188,6 +194,17 @@ def fit_to_law(law: Decay, data: ExitData, delay: float, spread: float | None) -
         interval=likelihood.interval,
     )
     return new_fit(math.exp(best.shift), best.spread, 0.0, misfit, report)
+
+
+def _seems_read_in_frames(data: ExitData, standard_error: float) -> bool:
+    """Whether some times are equal, and half a frame is more than the error of the fit."""
+    distinct = np.unique(data.exact)
+    if len(distinct) == len(data.exact):
+        return False
+    # The closest two times are at least a frame apart. If all are equal, a frame may be any length.
+    frame = np.diff(np.exp(distinct)).min(initial=np.inf)
+    half_a_frame = frame / 2 / np.exp(np.median(data.exact))
+    return bool(half_a_frame > max(standard_error, _HARMLESS_ROUNDING))
 
 
 def _compare(
@@ -214,13 +231,12 @@ def _compare(
 
     times = np.exp(marks)
     margin = max(0.05 * np.ptp(times), 0.01 * times[-1])
-    curve_times = np.linspace(max(times[0] - margin, times[0] / 2), times[-1] + margin, 400)
+    drawn_times = np.linspace(max(times[0] - margin, times[0] / 2), times[-1] + margin, 400)
     comparison = Comparison(
         quantity="share not yet empty",
         times=delay + times,
         data=not_empty / data.size,
-        fitted=fitted,
-        curve_times=delay + curve_times,
-        curve=table.value(np.log(curve_times) + shift),
+        curve=FittedCurve(table, shift, delay),
+        drawn_times=delay + drawn_times,
     )
     return comparison, (up_to - before) / data.size

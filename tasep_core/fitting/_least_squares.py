@@ -9,7 +9,7 @@ from scipy import optimize, stats
 
 from tasep_core._checks import Floats
 from tasep_core._progress import counted, one_bar
-from tasep_core.fitting._decay import LARGEST_SPREAD, Blurred, Decay
+from tasep_core.fitting._decay import LARGEST_SPREAD, Blurred, Decay, FittedCurve
 from tasep_core.fitting._result import on_a_bound
 
 _LARGEST_BACKGROUND = 0.95
@@ -64,13 +64,14 @@ class LeastSquares:
         self._latest_table: tuple[float, Blurred] = (0.0, curve.blurred(0))
         self.best = self._refine(self._first_guess(), cells)
 
-    def signal(self, parameters: Parameters, times: Floats) -> Floats:
+    def fitted_curve(self, parameters: Parameters) -> FittedCurve:
         shift, variance, background = parameters
         if variance != self._latest_table[0]:
             self._latest_table = variance, self.curve.blurred(math.sqrt(variance))
-        with np.errstate(divide="ignore"):  # Up to the delay, ln t is −∞ and the curve is 1.
-            log_times = np.log(np.maximum(times, 0))
-        return background + (1 - background) * self._latest_table[1].value(log_times + shift)
+        return FittedCurve(self._latest_table[1], shift, background=background)
+
+    def signal(self, parameters: Parameters, times: Floats) -> Floats:
+        return self.fitted_curve(parameters)(times)
 
     def _first_guess(self) -> Parameters:
         """The best point of a coarse grid, from which a local search will not go astray."""

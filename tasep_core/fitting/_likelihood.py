@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import optimize, stats
 
 from tasep_core._checks import Floats
@@ -24,6 +25,7 @@ _SHIFTS_TRIED = 41
 _SPREADS_TRIED = 10
 _SEARCH_WIDTHS = 8  # The search covers this many widths of the law and of the data, to each side.
 _TOLERANCE = 1e-3  # of a search, as a share of the range that it starts from
+_CERTAIN = 0.999  # A censored time that has this probability tells us nothing.
 _NO_BOUND = math.log(1e6)  # An interval that reaches this far from the best shift is open.
 
 
@@ -45,6 +47,10 @@ class ExitData(NamedTuple):
         values = np.concatenate([self.exact, self.earliest, self.latest])
         return values[np.isfinite(values)]
 
+    def with_censored(self, is_kept: NDArray[np.bool_]) -> "ExitData":
+        """The exact times, and these of the censored ones."""
+        return ExitData(self.exact, self.earliest[is_kept], self.latest[is_kept])
+
 
 class Maximum(NamedTuple):
     shift: float
@@ -60,7 +66,9 @@ class Likelihood:
         self.law, self.data, self.fixed_spread = law, data, fixed_spread
         self.centre, self.width = centre_and_width(law.log_times, law.values)
 
-        low, middle, high = np.quantile(data.marks, [0.25, 0.5, 0.75])
+        # A film that has ended shows only where an exit is not, so it cannot guide the search.
+        observed = data.with_censored(np.isfinite(data.latest))
+        low, middle, high = np.quantile(observed.marks, [0.25, 0.5, 0.75])
         self.first_guess = self.centre - middle
         self.width_of_data = high - low
 
@@ -69,6 +77,12 @@ class Likelihood:
         self.spreads = np.append(0, ladder)
         self._tables: dict[float, Blurred] = {}
         self.best = self._maximum()
+
+        # A film that ended before anything could leave says nothing, so it must not count as data.
+        table, shift = self.table(self.best.spread), self.best.shift
+        chances = table.value(data.earliest + shift) - table.value(data.latest + shift)
+        is_open = np.isinf(data.earliest) | np.isinf(data.latest)
+        self.informative = data.with_censored(~is_open | (chances < _CERTAIN))
 
     def table(self, spread: float) -> Blurred:
         if spread in self._tables:
@@ -120,10 +134,15 @@ class Likelihood:
             return height(self.fixed_spread)
         return _climb(height, self.spreads)[1]
 
+    @property
+    def standard_error(self) -> float:
+        """Roughly that of the best shift."""
+        return math.hypot(self.width, self.best.spread) / math.sqrt(self.informative.size)
+
     def interval(self, level: float) -> tuple[float, float]:
         """The rates whose profile lies within a certain drop below the maximum."""
         lowest = self.best.log_likelihood - self._allowed_drop(level)
-        standard_error = math.hypot(self.width, self.best.spread) / math.sqrt(self.data.size)
+        standard_error = self.standard_error
 
         def end(direction: int) -> float:
             def excess(distance: float) -> float:
@@ -141,7 +160,7 @@ class Likelihood:
         return end(-1), end(+1)
 
     def _allowed_drop(self, level: float) -> float:
-        n = self.data.size
+        n = max(self.informative.size, 2)
         if self.fixed_spread is not None:
             drop = stats.chi2.ppf(level, 1) / 2  # Wilks' theorem
         else:

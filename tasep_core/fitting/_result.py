@@ -1,15 +1,17 @@
 """The result of a fit: its numbers, its interval, its picture, and how it prints."""
 
+import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tasep_core import _checks
 from tasep_core._checks import Floats
-from tasep_core.fitting._decay import LARGEST_SPREAD
+from tasep_core.fitting._decay import LARGEST_SPREAD, FittedCurve
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,9 +25,12 @@ class Comparison(NamedTuple):
     quantity: str  # what is compared, for the label of an axis
     times: Floats
     data: Floats
-    fitted: Floats  # at the same times
-    curve_times: Floats  # a finer grid, on which to draw the fit
-    curve: Floats
+    curve: FittedCurve
+    drawn_times: Floats  # a finer grid, on which to draw the curve
+
+    @property
+    def residuals(self) -> Floats:
+        return self.data - self.curve(self.times)
 
 
 class Report(NamedTuple):
@@ -105,6 +110,73 @@ class Fit:
             )
         return self._report.interval(level)
 
+    def ratio(self, other: "Fit", confidence_level: float = 0.95) -> tuple[float, float, float]:
+        """This rate divided by that of another fit, with a confidence interval.
+
+        Use it to ask whether a drug has changed the rate: it has, if the interval leaves out 1. Two
+        rates can differ in this way although their own intervals overlap. The experiments must be
+        independent, with the same unit of time, and each fit needs an interval of its own.
+
+        Parameters
+        ----------
+        other
+            The fit to divide by, such as that of the control.
+        confidence_level
+            A number between 0 and 1.
+
+        Returns
+        -------
+        tuple of float
+            The ratio, and the lowest and the highest value of its interval.
+
+        Examples
+        --------
+        >>> from tasep_core import Tasep, fit_exit_times
+        >>> control = fit_exit_times(Tasep(1, 10), [4, 6, 5, 3, 7], spread=0)
+        >>> drug = fit_exit_times(Tasep(1, 10), [9, 12, 10, 8, 11], spread=0)
+        >>> print("{:.2f}, from {:.2f} to {:.2f}".format(*drug.ratio(control)))
+        0.50, from 0.34 to 0.74
+        """
+        if not isinstance(other, Fit):
+            raise TypeError(f"other must be a Fit, not {type(other).__name__}")
+        # On a logarithmic scale the ratio is a difference, and the errors of independent fits add
+        # in squares. We do that for each side apart, since an interval need not be symmetric.
+        below, above = self._errors_of_logarithm(confidence_level)
+        other_below, other_above = other._errors_of_logarithm(confidence_level)
+        ratio = self.rate / other.rate
+        low = ratio * math.exp(-math.hypot(below, other_above))
+        with np.errstate(over="ignore"):
+            high = ratio * float(np.exp(math.hypot(above, other_below)))
+        return ratio, low, high
+
+    def _errors_of_logarithm(self, confidence_level: float) -> Floats:
+        """How far the interval reaches below and above ln(rate)."""
+        with np.errstate(divide="ignore"):
+            return np.abs(np.log(self.confidence_interval(confidence_level)) - math.log(self.rate))
+
+    def predict(self, times: ArrayLike) -> Any:
+        """The fitted signal or, for exit times, the fitted share of lattices not yet empty.
+
+        Parameters
+        ----------
+        times
+            A time or an array of times, on the clock of the data. Up to the delay the result is 1.
+
+        Returns
+        -------
+        float or ndarray
+            The fitted values, in the shape of `times`.
+
+        Examples
+        --------
+        >>> from tasep_core import Tasep, fit_exit_times
+        >>> fit = fit_exit_times(Tasep(1, 10), [4.1, 6.3, 5.2, 3.4, 6.0], spread=0)
+        >>> fit.predict([0, 5, 8]).round(2).tolist()
+        [1.0, 0.46, 0.04]
+        """
+        curve = self._report.comparison.curve
+        return _checks.scalar_or_array(curve(_checks.finite_array("times", times)))
+
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the data and the fit, with the residuals in a strip below them.
 
@@ -134,7 +206,12 @@ class Fit:
             raise TypeError(f"ax must be Matplotlib's Axes, not {type(ax).__name__}")
         shown = self._report.comparison
         ax.plot(shown.times, shown.data, "o", color="C0", markersize=3.5, label="data")
-        ax.plot(shown.curve_times, shown.curve, color="C1", label=f"fit, rate {self.rate:.3g}")
+        ax.plot(
+            shown.drawn_times,
+            shown.curve(shown.drawn_times),
+            color="C1",
+            label=f"fit, rate {self.rate:.3g}",
+        )
         ax.set(xlabel="time", ylabel=shown.quantity)
         ax.legend(loc="upper right")
 
@@ -144,7 +221,7 @@ class Fit:
         ax.set_ylim(top - (top - bottom) / (1 - _RESIDUAL_PANEL), top)
 
         strip = ax.inset_axes((0, 0, 1, _RESIDUAL_PANEL), sharex=ax)
-        residuals = shown.data - shown.fitted
+        residuals = shown.residuals
         strip.axhline(0, color="C1", linewidth=0.8)
         strip.plot(shown.times, residuals, "o", color="C0", markersize=2.5)
         reach = 1.3 * max(float(np.abs(residuals).max()), 1e-3)

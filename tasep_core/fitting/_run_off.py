@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from tasep_core import _checks, _limits
 from tasep_core._checks import Floats
 from tasep_core._progress import checked_progress, one_bar
+from tasep_core.fitting._cells import doubts_about_cells, without_wild_values
 from tasep_core.fitting._decay import Decay
 from tasep_core.fitting._experiment import checked_rules, prepare
 from tasep_core.fitting._least_squares import LeastSquares, mean_of_cells
@@ -59,8 +60,8 @@ def fit_run_off(
     """The factor on all the model's rates that best explains a decaying signal.
 
     With ``hop_rate=1``, that factor is the hop rate. The fit warns if the model plainly does not
-    describe the data. The entry rate and the delay are yours to give: a curve hardly determines
-    them, although the delay changes the result a good deal.
+    describe the data, or one of the cells. The entry rate, the delay and any pause are yours to
+    give: a curve hardly determines them, although the last two change the result a good deal.
 
     Parameters
     ----------
@@ -109,6 +110,8 @@ def fit_run_off(
     background = _checked_background(background)
     weights = _checked_weights(weights, rules)
     times, cells = checked_signal(times, signal)
+    cells, wild_values = without_wild_values(times, cells)
+    times, cells = _measured_frames(times, cells)
     _require_a_decay(times, cells, delay, unknowns=1 + [spread, background].count(None))
     generator = _checks.generator("rng", rng)
     progress = checked_progress(progress)
@@ -117,6 +120,7 @@ def fit_run_off(
         curve = model_curve(rules, weights, generator, progress)
         _require_plausible_peak(times, cells, delay, curve)
         fit = fit_to_curve(curve, times, cells, delay, spread, background, progress)
+    fit._report.doubts[:0] = wild_values
     warn_of(fit._report.doubts)
     return fit
 
@@ -147,10 +151,11 @@ def _checked_weights(weights: ArrayLike | None, rules: Rules) -> Floats:
 
 
 def checked_signal(times: ArrayLike, signal: Any) -> tuple[Floats, Floats]:
-    """The times in increasing order, and a row for each cell. What has no number is left out."""
+    """The times, and a row for each cell."""
     _limits.FITTED_VALUES.enforce(_checks.rough_size(signal), "signal")
     _limits.FITTED_FRAMES.enforce(_checks.rough_size(times), "times")
     times = _checks.flat_array("times", times)
+    _require_common_labels(signal)
     if hasattr(signal, "notna") and not signal.notna().all(axis=None):
         signal = signal.to_numpy(na_value=np.nan)  # pandas has its own mark for a missing value.
     cells = _checks.real_array("signal", signal)
@@ -167,11 +172,25 @@ def checked_signal(times: ArrayLike, signal: Any) -> tuple[Floats, Floats]:
             f"shape ({len(times)},) or (cells, {len(times)}){advice}"
         )
 
-    cells = np.atleast_2d(cells)
-    is_measured = ~np.isnan(cells)
-    frames = np.flatnonzero(is_measured.any(axis=0))
+    return times, np.atleast_2d(cells)
+
+
+def _require_common_labels(signal: Any) -> None:
+    """NumPy would stack a list of pandas Series by position, whatever frames their labels name."""
+    if isinstance(signal, list | tuple):
+        labels = [row.index for row in signal if hasattr(row, "notna")]
+        if not all(labels[0].equals(other) for other in labels[1:]):
+            raise ValueError(
+                "signal is a list of Series with different labels; align them with "
+                "pandas.DataFrame(signal), or pass their values"
+            )
+
+
+def _measured_frames(times: Floats, cells: Floats) -> tuple[Floats, Floats]:
+    """The frames that have a number, in the order of their times."""
+    frames = np.flatnonzero(~np.isnan(cells).all(axis=0))
     frames = frames[np.argsort(times[frames], kind="stable")]
-    return times[frames], cells[is_measured.any(axis=1)][:, frames]
+    return times[frames], cells[:, frames]
 
 
 def _require_a_decay(times: Floats, cells: Floats, delay: float, unknowns: int) -> None:
@@ -249,14 +268,18 @@ def fit_to_curve(
     background: float | None,
     progress: bool | None = None,
 ) -> Fit:
+    """The fit to a signal with a row for each cell. Cells without any number are left out."""
+    rows = np.flatnonzero(~np.isnan(cells).all(axis=1))
+    cells = cells[rows]
     problem = LeastSquares(curve, times - delay, cells, spread, background, progress)
     best = problem.best
     mean, _ = mean_of_cells(cells)
-    fitted = problem.signal(best, times - delay)
-    residuals = mean - fitted
+    fitted = problem.fitted_curve(best)._replace(delay=delay)
+    comparison = Comparison("signal", times, mean, fitted, np.linspace(times[0], times[-1], 400))
+    residuals = comparison.residuals
     misfit = float(np.sqrt(np.mean(residuals**2)))
 
-    doubts = problem.doubts()
+    doubts = problem.doubts() + doubts_about_cells(times, cells, fitted, rows)
     noise = _noise(residuals, cells)
     if misfit > max(_MOST_TIMES_THE_NOISE * noise, math.hypot(noise, _MOST_BEYOND_THE_NOISE)):
         advice = "check the model, the weights and the delay"
@@ -267,7 +290,6 @@ def fit_to_curve(
             f"{noise:.3f}; {advice}"
         )
 
-    curve_times = np.linspace(times[0], times[-1], 400)
     given = {"spread": spread, "background": background}
     report = Report(
         source=f"{len(times)} frames of "
@@ -275,9 +297,7 @@ def fit_to_curve(
         fixed=[name for name, value in given.items() if value is not None],
         meaning_of_misfit=f"root mean square of the residuals; the noise is about {noise:.3f}",
         doubts=doubts,
-        comparison=Comparison(
-            "signal", times, mean, fitted, curve_times, problem.signal(best, curve_times - delay)
-        ),
+        comparison=comparison,
         interval=problem.interval if len(cells) > 1 else None,
     )
     return new_fit(math.exp(best.shift), math.sqrt(best.variance), best.background, misfit, report)

@@ -12,6 +12,7 @@ A parameter whose name ends in `_file` is the path of a file that the notebook r
 import ast
 import difflib
 import json
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -91,7 +92,8 @@ class Notebook:
             for name in input_names(values):
                 values[name] = str(input_file(name, values[name]))
             # Running the notebook's own checks here reports a mistake before any notebook starts.
-            exec(self._source_of_cell("checks"), dict(values))
+            with warnings.catch_warnings(action="ignore"):  # The notebook will show them.
+                exec(self._source_of_cell("checks"), dict(values))
         except ValueError as error:
             raise ValueError(f"{self.name}: {error}") from None
         return values

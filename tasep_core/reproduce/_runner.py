@@ -4,6 +4,7 @@ The files that a notebook writes are returned as bytes. Nothing here touches the
 folder, so a notebook that fails cannot spoil it.
 """
 
+import re
 import time
 from collections.abc import Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -30,6 +31,8 @@ _OUTPUT_DIR = "draft-figures"
 _SECONDS_TO_START_KERNEL = 120
 # Short enough that Ctrl-C seems to act at once.
 _SECONDS_PER_WAIT = 0.05
+# Python shows a warning after the place that raised it, as in `file.py:12: UserWarning: message`.
+_WARNING = re.compile(r":\d+: (?:User|Runtime)Warning: (.*)")
 
 
 class Outcome(NamedTuple):
@@ -40,6 +43,7 @@ class Outcome(NamedTuple):
     inputs: Inputs
     executed: bytes | None  # the notebook as it ran, if it is to be kept
     error: str | None  # the end of the message "NAME failed ...", or None after a success
+    warnings: list[str]  # the messages of those that its cells have shown
     seconds: float
 
 
@@ -93,14 +97,14 @@ def _run(
     inputs = {}
     executed = None
     error = None
+    warnings = []
     try:
         inputs = describe_inputs(parameters)
         with scratch_folder() as scratch:
             saved = scratch / notebook.path.name
             try:
-                _execute(
-                    notebook, parameters, own_kernel(scratch, kernels), saved if keep else None
-                )
+                kernel_class = own_kernel(scratch, kernels)
+                warnings = _execute(notebook, parameters, kernel_class, saved if keep else None)
             finally:
                 if saved.exists():  # papermill also saves a notebook that has failed.
                     executed = saved.read_bytes()
@@ -112,7 +116,9 @@ def _run(
         error = _describe_failed_cell(failure, has_parameters=bool(parameters))
     except Exception as failure:  # The kernel died or never started, or the disk is full.
         error = f"outside its cells: {type(failure).__name__}: {failure}"
-    return Outcome(notebook, files, inputs, executed, error, time.monotonic() - start_time)
+    return Outcome(
+        notebook, files, inputs, executed, error, warnings, time.monotonic() - start_time
+    )
 
 
 def _execute(
@@ -120,10 +126,11 @@ def _execute(
     parameters: dict[str, Value],
     kernel_class: type[AsyncKernelManager],
     save_as: Path | None,
-) -> None:
+) -> list[str]:
+    """Run a notebook, and return the messages of its warnings, each once."""
     if parameters:  # A notebook without parameters, such as a lesson, has no `output_dir` either.
         parameters = parameters | {"output_dir": _OUTPUT_DIR}
-    papermill.execute_notebook(
+    executed = papermill.execute_notebook(
         nbformat.read(notebook.path, as_version=4),
         None if save_as is None else str(save_as),
         parameters,
@@ -132,6 +139,9 @@ def _execute(
         shutdown_kernel="immediate",
         kernel_manager_class=kernel_class,
     )
+    outputs = [output for cell in executed.cells for output in cell.get("outputs", [])]
+    shown = "".join(output.text for output in outputs if output.get("name") == "stderr")
+    return list(dict.fromkeys(_WARNING.findall(shown)))
 
 
 def _describe_failed_cell(failure: papermill.PapermillExecutionError, has_parameters: bool) -> str:

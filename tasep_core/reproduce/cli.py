@@ -211,6 +211,8 @@ def _save_and_report(
         click.echo(f"{heading} ({outcome.seconds:.1f} s)")
     else:
         click.echo(f"{heading} failed {outcome.error}", err=True)
+    for message in outcome.warnings:
+        click.echo(f"    Warning: {message}", err=True)
     if outcome.executed:
         path = _kept_path(folder, outcome.notebook)
         _require_replaceable(path)  # The user may have saved a notebook there during the run.

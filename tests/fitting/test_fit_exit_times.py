@@ -164,8 +164,38 @@ def test_the_unit_and_the_delay_only_move_the_clock():
     "case", [("packed start", 20, 0.3, False), ("run-off", 20, 0, True)], ids=str
 )
 def test_intervals_cover(case):
-    covered, _ = coverage.of_exit_times(*case, repeats=60)
-    assert stats.binomtest(round(60 * covered), 60, 0.95).pvalue > FALSE_ALARM
+    covered, ratio_covered, _ = coverage.of_exit_times(*case, repeats=60)
+    for share in covered, ratio_covered:
+        assert stats.binomtest(round(60 * share), 60, 0.95).pvalue > FALSE_ALARM
+
+
+def test_the_ratio_of_two_lone_particles_has_fishers_interval():
+    fast, slow = (fit_exit_times(LONE, T, spread=0) for T in [LONE_TIMES[:20], 2 * LONE_TIMES[20:]])
+    ratio = 2 * LONE_TIMES[20:].mean() / LONE_TIMES[:20].mean()
+    ends = np.array(stats.f.interval(0.9, 2 * 10 * 20, 2 * 10 * 30))
+    assert_close(fast.ratio(slow, 0.9), [ratio, *(ratio * ends)], rtol=3e-3)
+    assert_close(slow.ratio(fast), 1 / np.array(fast.ratio(slow))[[0, 2, 1]])
+    with pytest.raises(TypeError, match="other must be a Fit"):
+        fast.ratio(3)
+
+
+def test_the_prediction_is_the_share_not_yet_empty():
+    fit, t = fit_exit_times(LONE, LONE_TIMES + 2, delay=2, spread=0), np.linspace(0, 10, 21)
+    assert np.allclose(fit.predict(t), stats.gamma(10, 2, 1 / fit.rate).sf(t), rtol=0, atol=1e-3)
+
+
+@pytest.mark.parametrize("end", [1e-3, 5, 40])
+def test_films_that_ended_before_anything_could_leave_change_nothing(end):
+    plain = fit_exit_times(MODEL, times(20))
+    more = fit_exit_times(MODEL, stats.CensoredData(times(20), right=[end] * 70))
+    assert_close([more.rate, more.misfit], [plain.rate, plain.misfit], rtol=1e-4)
+    assert_close(more.confidence_interval(), plain.confidence_interval(), rtol=1e-4)
+
+
+@pytest.mark.parametrize("data", [[120] * 5, [90, 90, 90, 90, 100]], ids=str)
+def test_a_few_equal_times_get_advice(data):
+    with pytest.warns(UserWarning, match="pass a CensoredData"):
+        fit_exit_times(MODEL, data)
 
 
 def test_tables_give_the_same_fit_and_a_fit_can_be_stored_and_drawn():

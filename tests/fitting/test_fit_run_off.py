@@ -1,9 +1,10 @@
 import math
+from collections import deque
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 from benchmarks import coverage
 from support import FALSE_ALARM, REPOSITORY, assert_close
@@ -97,8 +98,66 @@ def test_a_film_that_starts_too_late_has_no_highest_rate():
 
 
 def test_intervals_cover():
-    covered, _ = coverage.of_curves(10, 0.3, repeats=40)
-    assert stats.binomtest(round(40 * covered), 40, 0.95).pvalue > FALSE_ALARM
+    covered, ratio_covered, _ = coverage.of_curves(10, 0.3, repeats=40)
+    for share in covered, ratio_covered:
+        assert stats.binomtest(round(40 * share), 40, 0.95).pvalue > FALSE_ALARM
+
+
+def noisy_cells(count, seed=4):
+    return free_signal() + np.random.default_rng(seed).normal(0, 0.05, (count, len(TIMES)))
+
+
+def test_the_interval_is_the_jackknifes():
+    """Here the fits without each cell are made by hand, with the same simulated curve."""
+    cells, options = noisy_cells(4), {"spread": 0, "background": 0, "rng": 1}
+    fit = fit_run_off(GENE, TIMES, cells, **options)
+    fewer = [fit_run_off(GENE, TIMES, np.delete(cells, k, 0), **options).rate for k in range(4)]
+    pseudo_values = 4 * math.log(fit.rate) - 3 * np.log(fewer)
+    reach = stats.t.ppf(0.975, 3) * stats.sem(pseudo_values)
+    assert_close(np.log(np.divide(fit.confidence_interval(), fit.rate)), [-reach, reach], rtol=0.02)
+
+
+def test_each_measured_value_counts_once():
+    """So a frame that few cells have counts little, and the fit minimises the plain sum."""
+    cells = np.tile(free_signal(), (12, 1))
+    cells[0] = free_signal(delay=4)
+    cells[1:, TIMES > 15] = np.nan
+    fit = fit_run_off(GENE, TIMES, cells, spread=0, background=0, rng=1)
+    best = optimize.minimize_scalar(
+        lambda factor: np.nansum((cells - fit.predict(factor * TIMES)) ** 2), (0.9, 1.1)
+    )
+    assert_close(best.x, 1, rtol=1e-3)
+
+
+@pytest.mark.parametrize("frames", [[0], [8], list(range(10, 34))])
+@pytest.mark.parametrize("mark", [-999, -1, 65535])
+def test_a_mark_for_a_missing_frame_is_named_and_left_out(mark, frames):
+    cells = noisy_cells(8)
+    cells[2, frames] = mark
+    with pytest.warns(UserWarning, match=f"{mark}, in curve 3 at the time {TIMES[frames[0]]:g}"):
+        assert_close(fit_run_off(GENE, TIMES, cells, rng=1).rate, 3, RTOL)
+
+
+@pytest.mark.parametrize(
+    "intruder",
+    [np.abs(TIMES) / 60, np.full(34, 0.01), np.ones(34), 1.8 * free_signal()],
+    ids=["clock", "error bar", "constant", "unscaled"],
+)
+def test_a_curve_that_is_no_cell_is_named(intruder):
+    cells = np.vstack([np.full(34, np.nan), noisy_cells(8), intruder])
+    with pytest.warns(UserWarning) as caught:
+        fit_run_off(GENE, TIMES, cells, rng=1)
+    assert any("number 10," in str(warning.message) for warning in caught)
+
+
+def test_the_prediction_is_the_signal_on_the_datas_clock():
+    signal = free_signal(background=0.1, delay=5)
+    fit = fit_run_off(GENE, TIMES, signal, delay=5, rng=1)
+    assert_close(np.sqrt(np.mean((fit.predict(TIMES) - signal) ** 2)), fit.misfit)
+    assert_close([fit.predict(5), fit.predict(1e9)], [1, fit.background])
+    assert fit.predict([[1, 2]]).shape == (1, 2)
+    with pytest.raises(ValueError, match="single curve"):
+        fit.ratio(fit)
 
 
 def test_a_measured_curve_gives_about_the_authors_rate():
@@ -110,6 +169,7 @@ def test_a_measured_curve_gives_about_the_authors_rate():
 
 
 SIGNAL = free_signal()
+MASKED = np.ma.masked_where(TIMES == 14, SIGNAL)
 
 
 @pytest.mark.parametrize(
@@ -117,6 +177,11 @@ SIGNAL = free_signal()
     [
         ({"times": [math.nan, *TIMES[1:]]}, r"times \(entry 1 of 34\) must be finite"),
         ({"signal": [math.inf, *SIGNAL[1:]]}, r"signal \(entry 1 of 34\) is infinite"),
+        ({"signal": [SIGNAL, MASKED]}, "is masked"),
+        ({"signal": deque([MASKED, SIGNAL])}, "is masked"),
+        ({"signal": (list(MASKED),)}, "is masked"),
+        ({"signal": [pd.Series(SIGNAL), pd.Series(SIGNAL)[::-1]]}, "different labels"),
+        ({"signal": deque([np.broadcast_to(1.0, 10**9)])}, "past the limit"),
         ({"signal": SIGNAL[1:]}, r"shape \(33,\), but for 34 times"),
         ({"signal": pd.DataFrame({"a": SIGNAL, "b": SIGNAL})}, r"pass signal\.T"),
         ({"signal": np.nan * SIGNAL}, "at 0 times"),

@@ -189,3 +189,30 @@ def test_fit_run_off_takes_the_users_cells(run, tmp_path):
     fit = run("fit_run_off", signal_file=str(path), L=100, background="0.01").iloc[0]
     assert fit.background == 0.01
     assert "does not fit" in fit.warning and fit.rate_per == "unit of time"
+
+
+def test_fit_run_off_compares_two_conditions_on_a_genes_own_rates(run, tmp_path):
+    seconds, rng = np.arange(-20, 200, 10), np.random.default_rng(2)
+    table = pd.DataFrame({"s": seconds, "min": seconds / 60})
+    for condition, rate in [("ctrl", 3), ("drug", 2)]:
+        for cell in range(5):  # Half of the gene's codons take 1/2 of the mean wait, and half 3/2.
+            curve = np.clip(1 - rate * seconds / 200, 0, 1)
+            table[f"{condition}{cell}"] = curve + rng.normal(0, 0.03, len(seconds))
+    table.to_csv(tmp_path / "cells.csv", index=False)
+    (tmp_path / "gene.csv").write_text("dwell\n" + "0.05\n0.15\n" * 100)
+    given = {"signal_file": str(tmp_path / "cells.csv"), "rates_file": str(tmp_path / "gene.csv")}
+    given |= {"holds": "times", "time_unit": "s", "entry_rate": 0.002, "entry_rates": 0.002}
+
+    for options, message in [
+        ({}, "could be the times.*time_column"),
+        ({"time_column": "s", "compare_columns": "drug*"}, "needs columns"),
+        ({"time_column": "s", "columns": "*1", "compare_columns": "drug*"}, "'drug1' is in both"),
+        ({"L": 300}, "gives 200 rates"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            run("fit_run_off", **given, **options)
+    table = run("fit_run_off", **given, time_column="s", columns="ctrl*", compare_columns="drug*")
+    control, drug = table.iloc[0], table.iloc[1]
+    assert abs(control.rate - 3) < control.high - control.low  # which is over four standard errors
+    assert abs(drug.ratio - 2 / 3) < drug.ratio_high - drug.ratio_low
+    assert_close(control.factor_on_rates, control.rate / 10, rtol=0.01)

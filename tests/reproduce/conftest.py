@@ -18,6 +18,9 @@ TROUBLE = """
 import os, time
 if note == "fail":
     raise ZeroDivisionError("on purpose")
+if note == "warn":
+    import warnings
+    warnings.warn("look at column 3")
 if note == "die":
     os._exit(1)
 if note.endswith(".pid"):

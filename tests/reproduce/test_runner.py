@@ -235,3 +235,8 @@ cli.main()"""
 
     wait_until(has_ended)
     assert contents("figures") == before
+
+
+def test_a_notebooks_warnings_reach_the_terminal(toy_notebooks, tasep):
+    result = tasep("reproduce", "fig1", "-p", "note", "warn")
+    assert result.exit_code == 0 and result.stderr == "    Warning: look at column 3\n"

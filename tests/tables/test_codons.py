@@ -114,3 +114,25 @@ def test_letters_in_the_place_of_a_path(tmp_path):
     (tmp_path / "codons.csv").write_text(SENSE)
     with pytest.raises(FileNotFoundError, match="sequence must be the path of a file"):
         read_rates(tmp_path / "codons.csv", sequence="ATGGCT" * 200)
+
+
+def rates_of_gene(folder, table, gene):
+    (folder / "codons.csv").write_text(f"codon,rate\nATG,6\nGCT,3\n{table}")
+    (folder / "gene.txt").write_text(gene)
+    return read_rates(folder / "codons.csv", sequence=folder / "gene.txt").tolist()
+
+
+def test_a_stop_codons_own_row_overrules_the_row_STOP(tmp_path):
+    assert rates_of_gene(tmp_path, "TAA,1\nSTOP,2\n", "ATGTAA") == [6, 1]
+    assert rates_of_gene(tmp_path, "STOP,2\nTAA,1\n", "# a note\n>gene\nATGTGA") == [6, 2]
+
+
+@pytest.mark.parametrize("stops", ["STOP,2\n", "TAA,2\nTGA,2\n"])
+def test_sites_past_a_stop_codon_are_warned_of(tmp_path, stops):
+    with pytest.warns(UserWarning, match="codon 3 of 6, at position 7, is the stop codon TAA"):
+        assert len(rates_of_gene(tmp_path, stops, "ATGGCTTAAGCTTGATAA")) == 6
+
+
+def test_another_format_of_sequences_is_named(tmp_path):
+    with pytest.raises(ValueError, match=r"GenBank format.*FASTA"):
+        rates_of_gene(tmp_path, "", "LOCUS       MADEUP   6 bp\nORIGIN\n  1 atggct\n//\n")

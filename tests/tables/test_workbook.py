@@ -1,12 +1,15 @@
 import datetime
+import math
 import re
 import zipfile
 
 import openpyxl
 import pandas as pd
 import pytest
+import xlwt
 
 from tasep_core import _limits, read_rates
+from tasep_core.fitting import read_signal
 
 pytestmark = pytest.mark.filterwarnings("error")
 GENE = [["site", "codon", "rate"], [1, "ATG", 6.5], [2, "GCT", 3.5]]
@@ -29,13 +32,13 @@ def save(tmp_path):
     return save
 
 
-def edit_sheet(path, pattern, replacement):
+def edit_sheet(path, pattern, replacement, part=SHEET):
     """Write what openpyxl itself would not write."""
     with zipfile.ZipFile(path) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
-    edited, count = re.subn(pattern, replacement, parts[SHEET].decode())
+    edited, count = re.subn(pattern, replacement, parts[part].decode())
     assert count > 0
-    parts[SHEET] = edited.encode()
+    parts[part] = edited.encode()
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, data in parts.items():
             archive.writestr(name, data)
@@ -138,3 +141,54 @@ def test_notes_on_another_sheet_or_below_an_indented_table_are_no_data(save):
     indented = [[None, *row] for row in [*GENE, ["# from the second run"]]]
     path = save(notes=[["Rates of a gene"], ["Measured twice"]], rates=indented)
     assert read_rates(path).tolist() == [6.5, 3.5]
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "=1/B3"])
+def test_a_last_rate_that_calamine_takes_for_empty_is_not_lost(save, cell):
+    with pytest.raises(ValueError, match="row 3: "):
+        read_rates(save(gene=[[6.5], [3.5], [cell]]))
+
+
+def test_an_array_formula_counts_by_its_results(save):
+    path = save(gene=[[2.5], [4], [5]])
+    edit_sheet(path, "<v>2.5</v>", '<f t="array" ref="A1:A3">1/B1:B3</f><v>2.5</v>')
+    assert read_rates(path).tolist() == [2.5, 4, 5]
+
+
+def test_a_formula_whose_result_is_blank_is_a_missing_frame(save):
+    path = save(cells=[["time", "A"], [0, 1], [1, 0.75], [2, 0.5]])
+    edit_sheet(path, r't="n"><v>0.75</v>', 't="str"><f>IF(TRUE,"",1)</f><v></v>')
+    assert math.isnan(read_signal(path).signal[0, 1])
+
+
+def test_the_strict_form_of_xlsx(save):
+    path = save(gene=GENE)
+    usual, strict = "schemas.openxmlformats.org/(\\w+)/2006", r"purl.oclc.org/ooxml/\1"
+    for part in [SHEET, "xl/workbook.xml"]:
+        edit_sheet(path, usual, strict, part)
+    assert read_rates(path).tolist() == [6.5, 3.5]
+
+
+def test_the_hidden_sheet_of_an_add_in_is_no_data(save):
+    path = save(gene=GENE, _56F9=[[1]])
+    edit_sheet(path, '(_56F9"[^>]*state=)"visible"', r'\1"veryHidden"', "xl/workbook.xml")
+    assert read_rates(path).tolist() == [6.5, 3.5]
+
+
+def test_a_text_that_is_repeated_past_the_limit(save):
+    path = save(gene=[["x" * 30_000, 1.5]] * 2000)
+    with pytest.raises(ValueError, match="bytes in a workbook after unpacking"):
+        read_rates(path)
+
+
+def test_the_old_format(tmp_path):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("gene")
+    for line, row in enumerate(GENE):
+        for column, value in enumerate(row):
+            sheet.write(line, column, value)
+    book.save(path := tmp_path / "gene.xls")
+    assert read_rates(path).tolist() == [6.5, 3.5]
+    path.write_bytes(path.read_bytes()[:1000])
+    with pytest.raises(ValueError, match=r"gene\.xls is damaged"):
+        read_rates(path)
