@@ -12,8 +12,8 @@
 
 # %% [markdown]
 # This is a *run-off* experiment. The gene begins with a row of *tags*, each of which lights up once
-# a ribosome has made it. So an mRNA, the copy of the gene that ribosomes read, shines by the
-# ribosomes that are on it. We fit the exclusion process to the fading light, and find the *rate*:
+# a ribosome has made it. So an mRNA, the copy of the gene that ribosomes read, is brighter the
+# more ribosomes it carries. We fit the exclusion process to the fading light, and find the *rate*:
 # the number of codons, or sites of the gene, that a free ribosome reads in a second.
 #
 # **The data** are four curves from living cells, for four kinds of tag. Each is the mean of 22 to
@@ -44,7 +44,7 @@
 # %% tags=["parameters"]
 signal_file = ""  # your table; if empty, the four measured curves are fitted
 sheet = ""  # the name or number (from 0) of a workbook's sheet, if several hold numbers
-time_column = ""  # the name or number (from 0) of the column of times, if that is not plain
+time_column = ""  # the name or number (from 0) of the column of times, if you are asked for it
 columns = ""  # the curves: names, numbers or patterns such as ctrl*, with commas between them
 compare_columns = ""  # likewise, the curves of a second condition
 time_unit = ""  # of your times: "s", "min", "h", or a number of seconds; gives rates per second
@@ -52,7 +52,7 @@ L = 0  # the codons of your gene; a signal_file needs this or a rates_file
 rates_file = ""  # a table with your gene's rate at each codon; only their ratios matter
 holds = ""  # "rates", or "times" if that table has mean dwell times
 sequence_file = ""  # a FASTA file with the gene, if that table has a row for each kind of codon
-rates_column = ""  # the name or number (from 0) of its column of rates, if that is not plain
+rates_column = ""  # the name or number (from 0) of its column of rates, if you are asked for it
 rates_sheet = ""  # likewise its sheet, if it is a workbook
 tags = 24  # how many tags the gene has
 tagged_length = 0  # the tags lie evenly in this many first codons; 0 makes all ribosomes alike
@@ -108,7 +108,8 @@ def read_condition(wanted):
     except ValueError as error:
         if "time=" not in str(error):
             raise
-        raise ValueError(f"{error}. Here, set time_column and columns, as in columns A,B") from None
+        advice = "Here they are time_column and columns, as in -p time_column t -p columns A,B"
+        raise ValueError(f"{error}. {advice}") from None
 
 
 path = input_file("signal_file", signal_file)
@@ -387,7 +388,7 @@ for label in rates.columns[1:]:
 #   They must be known from elsewhere.
 #
 # **A pause** is one more thing that a curve cannot reveal. We fit the first curve twice more: as it
-# is, and with a pause at the last codon that lasts half as long as the reading of all the others.
+# is, and with a pause at the last codon, of half the time that the rest of the gene takes to read.
 # In both fits ribosomes enter so rarely that they seldom queue behind the pause.
 
 # %%
@@ -426,10 +427,10 @@ pd.DataFrame(scan_table).rename_axis("entry rate / hop rate")
 #
 # ## Exit times: where exclusion does matter
 #
-# The paper's particles start packed together, so they meet all the time. Suppose that we film $N$
-# of them as they leave $L$ sites, many times over, and note when the last one goes. The obvious
-# estimate of the hop rate is the length over the mean exit time. We try it on simulated films, for
-# which we know the answer.
+# In the paper *TASEP Exit Times*, particles start packed together, so they meet all the time.
+# Suppose that we film $N$ of them as they leave $L$ sites, many times over, and note when the last
+# one goes. The obvious estimate of the hop rate is the length over the mean exit time. We try it on
+# simulated films, for which we know the answer.
 
 # %%
 N, sites, true_rate = 10, 200, 3.0
@@ -503,8 +504,9 @@ for letter, names in names_in_panel.items():
     ax.set(xlabel="time (s)" if time_unit else "time", ylabel="brightness, scaled to 1")
     doubts = " ".join(warnings_of(fits[name]) for name in names).strip()
     if doubts:
-        doubt = textwrap.fill(f"Warning: {doubts}", 60, max_lines=6)
-        ax.text(0.98, 0.7, doubt, color="darkred", ha="right", va="top", transform=ax.transAxes)
+        doubt = textwrap.fill(f"Warning: {doubts}", 42, max_lines=7)
+        place = {"ha": "right", "va": "top", "transform": ax.transAxes}
+        ax.text(0.98, 0.7, doubt, color="darkred", size="small", **place)
 
 ax = axes[scan_letter]
 ax.semilogx(scan, "o-")
@@ -529,14 +531,14 @@ plt.show()
 # %% [markdown] tags=["caption"]
 # **A fit of the exclusion process turns the fading light into a rate, the number of codons that a
 # free ribosome reads in a unit of time.** A panel of brightness has a measured curve (points) and
-# its fit (line). If it has just one, their difference is in the strip below. Rates vary between
-# copies of the gene. The legend gives their median, and the *spread* is the standard deviation of
-# their logarithm. A fit assumes that entry stops at the stated time; a later stop would give a
-# higher rate. The next panel refits the first curve with other assumed entry rates. Unless you give
-# your own data, the curves are from living cells, read by a program off the plots of
-# [utag_paper](https://github.com/ningzhaoAnschutz/utag_paper), and are named for their fluorescent
-# tags. In that case a last panel tests a fit to simulated exit times of $N$ packed particles on a
-# finite lattice of $L$ sites, whose true rate is known.
+# its fit (line). In a panel with one curve, their difference is in the strip below. Rates vary
+# between copies of the gene. The legend gives their median, and the *spread* is the standard
+# deviation of their logarithm. A fit assumes that entry stops at the stated time; a later stop
+# would give a higher rate. The next panel refits the first curve with other assumed entry rates.
+# Unless you give your own data, the curves are from living cells, read by a program off the plots
+# of [utag_paper](https://github.com/ningzhaoAnschutz/utag_paper), and are named for their
+# fluorescent tags. With these curves, a last panel tests a fit to simulated exit times of $N$
+# packed particles on a finite lattice of $L$ sites, whose true rate is known.
 
 # %% tags=["folded"]
 outputs = Outputs(output_dir, "fit_run_off")

@@ -24,7 +24,10 @@ def numbers_of(table: Table, column: Column, convert: Callable[[str], float] = t
             )
         if not math.isfinite(number) and not is_missing(cell):
             advice = "; write a time as a number, or as h:mm:ss" if ":" in cell else ""
-            raise table.source.error(line, f"{quote(cell)} is not a finite number{advice}")
+            place = f"{table.column_word} {column.describe()}"
+            raise table.source.error(
+                line, f"{quote(cell)} is not a finite number{advice} (it is in {place})"
+            )
         if has_point and "," in cell:
             # The comma may separate thousands, which would make the number 1000 times too low.
             raise table.source.error(line, f"{quote(cell)} has a comma, but other numbers a point")

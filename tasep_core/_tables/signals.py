@@ -19,7 +19,7 @@ from tasep_core._tables.positions import counts_rows
 _ROWS_THAT_RULE_OUT_CHANCE = 5  # A noisy curve may rise for fewer rows than this.
 _ROUNDING = 0.02  # Two numbers that agree to this share may differ only by their rounding.
 _FIRST_FRAMES = 3  # A curve's height is the highest of this many first values.
-# Curves that are scaled to 1 agree in height to the first factor, and raw ones to the second.
+# The heights of curves may differ by these factors, if they are scaled to 1 and if they are raw.
 _SCALED_FACTOR, _RAW_FACTOR = 2, 5
 _MEAN_TOLERANCE = 0.1  # A mean may lie outside its cells by this share of its height.
 
@@ -38,20 +38,28 @@ class Doubt(Exception):
 
 
 def find_times(columns: list[Column]) -> Column:
-    """The only clock, if we pass over its copies and the row numbers beside a named one."""
+    """The column of times. We ignore its copies, and row numbers if it is named as a time."""
     first = columns[0]
     clocks = [column for column in columns if _is_clock(column)]
     named = [clock for clock in clocks if meaning_of(clock.name) is Meaning.TIME]
+    if clocks and _is_date_stamp(first) and ":" in first.cells[0]:
+        curves = [column for column in columns[1:] if column not in clocks]
+        raise Doubt(f"{first.describe()} holds neither numbers nor h:mm:ss", clocks[0], curves)
     if not clocks or (meaning_of(first.name) is Meaning.TIME and first not in clocks):
         return first  # A later step will name the line on which it does not rise.
 
+    # We prefer a clock that is named as a time, and then one that does not just count the rows.
     times = (named or [clock for clock in clocks if not counts_rows(clock)] or clocks)[0]
     curves = [column for column in columns if column not in clocks]
+    if times.name == "" and counts_rows(times):
+        problem = f"column {times.number} has no name, and could be the times or an index of rows"
+        raise Doubt(problem, times, curves)
     for clock in clocks:
         is_index = clock not in named and (counts_rows(clock) or _is_unnamed_index(clock, times))
         if not (_agree(clock, times) or (named and is_index)):
             problem = f"both {times.describe()} and {clock.describe()} could be the times"
-            raise Doubt(problem, times, curves)
+            on_these_times = [c for c in curves if times.number < c.number < clock.number]
+            raise Doubt(problem, times, on_these_times or curves)
     for curve in curves:
         if curve.number < times.number and not _is_unnamed_index(curve, times):
             raise Doubt(f"column {curve.describe()} stands before the times", times, curves)
@@ -60,12 +68,14 @@ def find_times(columns: list[Column]) -> Column:
 
 def find_curves(columns: list[Column], times: Column) -> list[Column]:
     """Of the columns other than the times: those of the cells, or else that of their mean."""
-    candidates = _without_clocks([c for c in columns if not _is_unnamed_index(c, times)], times)
+    columns = [c for c in columns if not (_is_unnamed_index(c, times) or _is_date_stamp(c))]
+    candidates = _without_clocks(columns, times)
     if len(candidates) <= 1 or _are_numbered_alike(candidates):
         if any(is_error(column.name) for column in candidates):
             raise Doubt(f"{candidates[0].describe()} is named as an error bar", times, candidates)
         return candidates
 
+    candidates = [column for column in candidates if not _is_constant(column)] or candidates
     mean = _mean_among(candidates)
     plain = [column for column in candidates if not _is_named_as_summary(column, has_mean=False)]
     reference = mean or (plain or candidates)[0]
@@ -75,12 +85,24 @@ def find_curves(columns: list[Column], times: Column) -> list[Column]:
 
     problem = _why_not_cells(cells, reference, mean)
     if problem:
-        raise Doubt(problem, times, [reference])
+        raise Doubt(problem, times, [mean] if mean else _likeliest_cells(plain or candidates))
     return cells
 
 
+def require_only_cells(matches: list[Column], times: Column) -> None:
+    """Refuse the matches of a pattern such as "ctrl*", if it has caught summaries of the cells."""
+    if _are_numbered_alike(matches):
+        return
+    plain = [column for column in matches if not is_error(column.name)]
+    cells = [column for column in plain if not _is_named_as_mean(column)] or plain
+    for column in matches:
+        if column not in cells:
+            problem = f"the pattern matches {column.describe()}, which is named as a summary"
+            raise Doubt(problem, times, cells)
+
+
 def holds_numbers(column: Column) -> bool:
-    """Whether a column has numbers, or was meant to. An empty one or one of notes has not."""
+    """Whether a column has numbers, or only attempts at them, such as formulas and "12 s"."""
     cells = [cell for cell in column.cells if not is_missing(cell)]
     is_notes = meaning_of(column.name) is Meaning.OTHER_QUANTITY
     return column.has_number or (len(cells) > 0 and all(map(is_value, cells)) and not is_notes)
@@ -123,6 +145,11 @@ def _is_unnamed_index(column: Column, times: Column) -> bool:
     return column.name == "" and column.number < times.number
 
 
+def _is_date_stamp(column: Column) -> bool:
+    """Whether a column is named as a time, but has none that we can read."""
+    return meaning_of(column.name) is Meaning.TIME and bool(np.isnan(_times(column)).all())
+
+
 def _agree(clock: Column, times: Column) -> bool:
     """Whether a column repeats the times, wherever it has a number."""
     values = _times(clock)
@@ -154,21 +181,46 @@ def _are_numbered_alike(columns: list[Column]) -> bool:
 
 def _mean_among(columns: list[Column]) -> Column | None:
     """The one column that is named as a mean, or else the one that is the mean of the others."""
-    means = [c for c in columns if _MEAN_WORDS & _words(c) and not is_error(c.name)]
+    means = [column for column in columns if _is_named_as_mean(column)]
     if not means and len(columns) > 2:
         values = np.ma.masked_invalid([_values(column) for column in columns])
         distances = np.abs(values - values.mean(axis=0)).max(axis=1).filled(np.inf)
-        # Only rounding may part it from the mean, so it is far closer than any cell is.
+        # A mean differs from the means of the rows only by rounding, and any cell by far more.
         is_mean = distances < _ROUNDING * np.sort(distances)[1]
         means = [column for column, found in zip(columns, is_mean, strict=True) if found]
     return means[0] if len(means) == 1 else None
+
+
+def _is_named_as_mean(column: Column) -> bool:
+    return bool(_MEAN_WORDS & _words(column)) and not is_error(column.name)
+
+
+def _is_constant(column: Column) -> bool:
+    """Whether a column repeats one number, as that of a channel does, for too long to be a cell."""
+    values = _measured(_values(column))
+    return len(values) >= _ROWS_THAT_RULE_OUT_CHANCE and np.ptp(values) == 0
+
+
+def _likeliest_cells(columns: list[Column]) -> list[Column]:
+    """For the advice: the largest group of like names, if possible among curves scaled to 1."""
+
+    def is_scaled(column: Column) -> bool:
+        height = _measured(_values(column))[:_FIRST_FRAMES].max(initial=0)
+        return 1 / _SCALED_FACTOR < height < _SCALED_FACTOR
+
+    groups: dict[str, list[Column]] = {}
+    for column in [column for column in columns if is_scaled(column)] or columns:
+        groups.setdefault(words_of(column.name or ""), []).append(column)
+    largest = max(groups.values(), key=len)
+    return largest if len(largest) > 1 else [group[0] for group in groups.values()]
 
 
 def _is_summary(column: Column, reference: Column, mean: Column | None) -> bool:
     """Whether a column is surely an error bar, a count or a bound."""
     if column is reference or not _is_named_as_summary(column, has_mean=mean is not None):
         return False
-    has_number_in_name = re.search(r"\d(?![\d.]* ?%)", column.name or "")  # as cell lines do
+    # A name such as N2 may be that of a cell line. The number in "95% CI" does not count.
+    has_number_in_name = re.search(r"\d(?![\d.]* ?%)", column.name or "")
     values = _measured(_values(column))
     is_count = len(values) > 0 and (values >= 1).all() and (values % 1 == 0).all()
     if has_number_in_name:
@@ -192,6 +244,12 @@ def _why_not_cells(cells: list[Column], reference: Column, mean: Column | None) 
             if not _is_as_high(cell, reference):
                 return f"{cell.describe()} begins at another height than {reference.describe()}"
 
+    means = [cell for cell in cells if _is_named_as_mean(cell)]
+    if 0 < len(means) < len(cells):
+        return f"{means[0].describe()} is named as a mean, and stands among other curves"
+    if _are_percentiles(cells):
+        return f"{cells[0].describe()} could be a cell, or a percentile of the cells"
+
     curves = cells if mean is None else [mean, *cells]
     if len(curves) == 3 and not _are_numbered_alike(cells) and _are_curve_and_bounds(curves):
         return "the three columns could be three cells, or one curve between its bounds"
@@ -203,6 +261,13 @@ def _why_not_cells(cells: list[Column], reference: Column, mean: Column | None) 
         if (_values(mean) < lowest).any() or (_values(mean) > highest).any():
             return f"{mean.describe()} is not the mean of the other columns"
     return ""
+
+
+def _are_percentiles(columns: list[Column]) -> bool:
+    """Whether the numbers in the names lie symmetrically about 50, as in q25 and q75."""
+    found = [re.search(r"\d+(\.\d+)?", column.name or "") for column in columns]
+    numbers = np.sort([float(number[0]) for number in found if number])
+    return len(numbers) == len(columns) > 1 and np.allclose(numbers + numbers[::-1], 100)
 
 
 def _are_curve_and_bounds(curves: list[Column]) -> bool:
@@ -220,7 +285,7 @@ def _are_curve_and_bounds(curves: list[Column]) -> bool:
 
 def _is_as_high(column: Column, reference: Column) -> bool:
     """Whether two columns are about as high, in the first rows in which both have a number."""
-    pairs = np.abs([_values(column), _values(reference)])
+    pairs = np.array([_values(column), _values(reference)])
     pairs = pairs[:, ~np.isnan(pairs).any(axis=0)][:, :_FIRST_FRAMES]
     low, high = np.sort(pairs.max(axis=1, initial=0))
     is_scaled = low < _SCALED_FACTOR

@@ -83,7 +83,7 @@ def _sheet_as_asked(book: _Workbook, wanted: str | int) -> int:
 
 
 def _only_sheet_with_data(book: _Workbook) -> int:
-    """A sheet of notes has neither numbers nor formulas."""
+    """The number of the one sheet that has numbers or formulas."""
     with_data = []
     for number, sheet in enumerate(book.sheets):
         if sheet.visible == SheetVisibleEnum.VeryHidden:  # Only add-ins can see such a sheet.

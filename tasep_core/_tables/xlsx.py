@@ -36,10 +36,10 @@ class Archive:
             (link,) = (value for key, value in sheet.items() if key.endswith("}id"))
             self._part_of_sheet[sheet.attrib["name"]] = target_of.get(link, "")
 
-        texts = self._elements("sharedstrings.xml", "si")
-        if "sharedstrings.xml" not in self._parts:
-            texts = iter([])
-        self._text_lengths = [sum(map(len, text.itertext())) for text in texts]
+        self._text_lengths = []
+        if "sharedstrings.xml" in self._parts:
+            texts = self._elements("sharedstrings.xml", "si")
+            self._text_lengths = [sum(map(len, text.itertext())) for text in texts]
 
     def survey(self, sheet: str) -> dict[Place, str]:
         """Refuse a sheet that is too large. Return its errors and its formulas without a result."""
@@ -59,6 +59,7 @@ class Archive:
                 formulas[place], results[place] = f"={formula or '...'}", value
 
         # A program that writes formulas without computing them stores no results, or 0 for all.
+        # So we trust a result of 0 only if some other formula has another result.
         if any(result and result != "0" for result in results.values()):
             formulas = {place: text for place, text in formulas.items() if not results[place]}
         return errors | formulas

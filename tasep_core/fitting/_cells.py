@@ -15,7 +15,7 @@ from tasep_core.fitting._decay import FittedCurve
 _DEVIATIONS = 6  # Noise excuses this many standard deviations.
 # Beyond its noise, a value is wild if it lies outside these multiples of the signal's height.
 _LOWEST_VALUE, _HIGHEST_VALUE = -0.5, 4
-_HEIGHT_QUANTILE = 0.75  # of all values. It gives the height, if that is above 1.
+_HEIGHT_QUANTILE = 0.75  # The height is this quantile of all values, but at least 1.
 
 _EARLY_SHARE = 0.9  # The first frame shows the scale if the fit is still this high.
 _MOST_OFF_AT_FIRST = 0.5  # In those frames, a cell may be this far from the fit.
@@ -49,7 +49,10 @@ def without_wild_values(times: Floats, cells: Floats) -> tuple[Floats, list[str]
 def doubts_about_cells(
     times: Floats, cells: Floats, fitted: FittedCurve, rows: Integers
 ) -> list[str]:
-    """A doubt for each way in which some cells are unlike the fit. `rows` are their places."""
+    """A doubt for each way in which some cells are unlike the fit.
+
+    `rows` has each cell's row in the signal that the user gave.
+    """
     if len(cells) == 1:
         return []
     shifts, misfits = _own_fits(times, cells, fitted)
@@ -92,7 +95,7 @@ def _own_fits(times: Floats, cells: Floats, fitted: FittedCurve) -> tuple[Floats
 
 
 def _begins_elsewhere(times: Floats, cells: Floats, fitted: FittedCurve) -> np.ndarray:
-    """Whether each cell is far from the fit before the delay or, without such frames, at first."""
+    """Whether each cell is far from the fit in the frames up to the delay, or else the first."""
     expected = fitted(times)
     is_early = times <= fitted.delay
     if not is_early.any():

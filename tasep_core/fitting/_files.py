@@ -1,6 +1,7 @@
 """Signals from a user's table, through the same steps as a table of rates."""
 
 import os
+import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
@@ -15,7 +16,13 @@ from tasep_core._tables.files import read_grid
 from tasep_core._tables.grid import HOW_TO_SKIP, Column, Table, list_columns, quote
 from tasep_core._tables.header import table_from_grid, table_from_rows
 from tasep_core._tables.numbers import numbers_of
-from tasep_core._tables.signals import Doubt, find_curves, find_times, holds_numbers
+from tasep_core._tables.signals import (
+    Doubt,
+    find_curves,
+    find_times,
+    holds_numbers,
+    require_only_cells,
+)
 
 _MOST_IN_THE_ADVICE = 12  # More adjacent columns than this are given as a range.
 
@@ -48,7 +55,8 @@ def read_signal(
 
     With both `time` and `columns`, nothing is guessed. Without them, a table is read only if it is
     certain which columns are which. Row numbers, notes, error bars and a mean beside its cells are
-    left out. Otherwise the `ValueError` lists the columns, and shows a call to choose with.
+    left out. If it is not certain, the `ValueError` lists the columns, and shows a call to choose
+    with. The same goes for a pattern that matches an error bar, or a mean beside its cells.
 
     Parameters
     ----------
@@ -140,6 +148,8 @@ def _choose(
     others = [column for column in numeric if column is not clock]
     if wanted:  # Each column counts once, in the order in which it was first asked for.
         curves = list({c.number: c for c in curves if c is not clock}.values())
+        named = {*wanted, *map(str, wanted)}
+        require_only_cells([c for c in curves if named.isdisjoint([c.name, str(c.number)])], clock)
     elif others:
         curves = find_curves(others, clock)
     if not curves:
@@ -149,13 +159,15 @@ def _choose(
 
 
 def _columns_called(table: Table, wanted: str | int, argument: str) -> list[Column]:
-    """The columns with this name or number. Failing that, a text may be a number or a pattern."""
+    """The columns with this name or number. If none has it, try it as digits or as a pattern."""
     found = [column for column in table.columns if wanted in (column.number, column.name)]
     if not found and isinstance(wanted, str):
+        patterns = [wanted, wanted.replace("[", "[[]")]  # Brackets may just enclose a unit.
         found = [
             column
             for column in table.columns
-            if wanted == str(column.number) or (column.name and fnmatchcase(column.name, wanted))
+            if wanted == str(column.number)
+            or (column.name and any(fnmatchcase(column.name, pattern) for pattern in patterns))
         ]
     if not found:
         raise ValueError(
@@ -199,6 +211,14 @@ def _times_in(table: Table, column: Column) -> Floats:
             raise table.source.error(
                 line,
                 f"the time {cell} does not come after the one before; each time must occur once, "
-                f"in rising order. If {column.describe()} is not the times, choose with time=",
+                f"in rising order, so each cell needs a {table.column_word} of its own. If "
+                f"{column.describe()} is not the times, choose with time=",
             )
+    is_named_as_minutes = re.search(r"(?<!:)\bm+:s+\b", (column.name or "").lower())
+    if is_named_as_minutes and ":" in column.cells[0] and (times % 60 == 0).all():
+        raise table.source.error(
+            table.lines[0],
+            f"{column.describe()} is named as minutes and seconds, but has hours and minutes. A "
+            "spreadsheet takes a typed 0:30 for half an hour; write 0:00:30, or 30",
+        )
     return times

@@ -98,6 +98,7 @@ def text_of(columns):
         ({"Mean": MEAN, "S.E.M.": ERROR}, [MEAN]),
         ({"signal": MEAN, "lower": MEAN - ERROR, "upper": MEAN + ERROR}, [MEAN]),
         ({"mean": MEAN, "sigma": ERROR}, [MEAN]),
+        ({"Channel": 1, "intensity": MEAN, "cells": 20}, [MEAN]),
         ({"mean": MEAN, "95% CI low": MEAN - ERROR, "upper bound": MEAN + ERROR}, [MEAN]),
         (
             dict(zip(["cell N1", "cell N2", "cell M1", "low dose"], CURVES, strict=True))
@@ -131,6 +132,10 @@ def test_summaries_are_left_out_and_cells_are_not(read, others, expected):
         {"time": SECONDS, "Area": COUNTS, "Mean": MEAN, "Min": MEAN / 2, "Max": 2 * MEAN},
         {"time": SECONDS, "SE1": CURVES[0], "SE2": CURVES[1], "WT": CURVES[2]},
         {"time": SECONDS, "sd": ERROR},
+        {"": FRAMES} | FOUR,
+        {"Timestamp": [f"2026-01-05 10:{n:02}" for n in FRAMES], "min": SECONDS / 60} | FOUR,
+        {"time": SECONDS, "mean": MEAN, "q25": MEAN - ERROR, "q75": MEAN + 2 * ERROR},
+        {"time": SECONDS, "a": CURVES[0], "a mean": MEAN, "b": CURVES[1], "b mean": MEAN},
         {"time": SECONDS, "mean": MEAN, "bleaching": 1 - SECONDS / 1000},
         {"spots": COUNTS, "intensity": MEAN, "S.T.D.": ERROR, "time (s)": SECONDS},
     ],
@@ -142,6 +147,24 @@ def test_a_doubtful_table_is_refused_with_its_columns_and_a_call_that_works(read
     assert all(f"({name!r})" in str(refusal.value) for name in columns)
     call = re.search(r"as in (time=.*\])", str(refusal.value))[1]
     assert len(read(text_of(columns), **eval(f"dict({call})")).times) == len(SECONDS)
+
+
+def test_the_advice_keeps_all_the_cells(read):
+    with pytest.raises(ValueError, match=re.escape(f"columns={list(FOUR)}")):
+        read(text_of({"time": SECONDS, "Area1": COUNTS, "Area2": 2 * COUNTS} | FOUR))
+
+
+@pytest.mark.parametrize("summary", ["cell mean", "cell sd"])
+def test_a_pattern_does_not_take_a_summary_for_a_cell(read, summary):
+    text = text_of({"time": SECONDS} | FOUR | {summary: MEAN})
+    with pytest.raises(ValueError, match=f"pattern matches 5 \\('{summary}'"):
+        read(text, columns="cell*")
+    assert read(text, columns=["cell*", summary]).names == [*FOUR, summary]
+
+
+def test_minutes_that_a_spreadsheet_took_for_hours(read):
+    with pytest.raises(ValueError, match="typed 0:30 for half an hour"):
+        read("time (mm:ss),a|0:00:00,1|0:30:00,0.5|1:00:00,0.2")
 
 
 def test_what_the_user_says_is_obeyed(read):
