@@ -11,6 +11,7 @@ from sphinx.cmd.build import build_main
 
 from book.launch import Repository
 from book.pages import BOOK, write_sources
+from book.scenes import write_scenes
 
 parser = argparse.ArgumentParser(prog="python -m book", description=__doc__)
 parser.add_argument("folder", type=Path)
@@ -28,6 +29,7 @@ with tempfile.TemporaryDirectory() as scratch:
         write_sources(sources, repository)
     except ValueError as error:
         sys.exit(f"{error}\nThe book was not built, and {folder} is unchanged.")
+    write_scenes(sources / "scenes")
     options = ["--fail-on-warning", "--quiet", "--conf-dir", BOOK, "--doctree-dir", cache]
     if build_main([str(word) for word in [*options, sources, site]]):
         sys.exit(f"The book was not built, and {folder} is unchanged.")

@@ -37,6 +37,7 @@ def write_sources(folder: Path, repository: Repository | None) -> None:
     shutil.copytree(BOOK.parent / "docs", folder / "docs")
     shutil.copytree(FIGURES, folder / "downloads")  # conf.py takes no pages from here.
     shutil.copy(BOOK / "index.md", folder)
+    shutil.copy(BOOK / "play.md", folder)
     if repository:
         with (folder / "index.md").open("a", encoding="utf-8") as front:
             front.write(f"\nThe source is at <https://github.com/{repository.name}>.\n")

@@ -14,7 +14,7 @@ from tasep_core.reproduce._catalogue import has_tag
 # A comment that begins with these words, and the comment lines that follow it.
 _DESCRIPTION = re.compile(r"^ *# Picture:(.*\n(?: *#.*\n)*)", re.MULTILINE)
 _PNG = "image/png"
-_ALT_OF_A_FILM = re.compile(r'(<img alt="[^"]*)')
+_ALT_IN_HTML = re.compile(r'(<img alt="[^"]*)')
 
 
 def describe_pictures(cells: list[NotebookNode], name: str) -> None:
@@ -44,8 +44,8 @@ def _is_picture(output: NotebookNode) -> bool:
 def _set_description(cell: NotebookNode, picture: NotebookNode, description: str) -> None:
     if _PNG in picture.data:
         cell.metadata.mystnb = {"image": {"alt": description}}
-    else:  # A film is HTML whose <img> has a short description already, so we add to that.
-        picture.data["text/html"] = _ALT_OF_A_FILM.sub(
+    else:  # A player is HTML whose <img> has a short description already, so we add to that.
+        picture.data["text/html"] = _ALT_IN_HTML.sub(
             lambda start: f"{start[1]}. {escape(description)}", picture.data["text/html"]
         )
 

@@ -23,8 +23,18 @@
 # | footprint | The number of sites that one particle covers |
 # | seed | Another seed gives other random histories |
 #
-# On the finite lattice there is a wall behind site 1, and nobody returns through the exit.
-#
+# On the finite lattice there is a wall behind site 1, and nobody returns through the exit. Here are
+# eight particles in motion on that lattice. Each history drops its exit time into the histogram.
+
+# %% tags=["nbval-ignore-output"]
+# Picture: Eight particles start packed on the left of 60 sites, spread out, and leave on the right.
+# A histogram of their exit times grows under the exact curve.
+from tasep_core import Tasep, exit_time_law
+from tasep_core.display import play
+
+play(Tasep(8, 60), law=exit_time_law(Tasep(8, 60)))
+
+# %% [markdown]
 # ## The code
 #
 # The folded cells build the views; click on one to read it, or skip them all. Each view is a
@@ -48,10 +58,8 @@ from IPython.display import Image, display
 from ipywidgets import Checkbox, Dropdown
 
 from tasep_core import (
-    Tasep,
     beta_exact,
     beta_recursion,
-    exit_time_law,
     exit_time_offset,
     sample_exit_times,
     sample_stationary,
@@ -558,12 +566,17 @@ def draw_exact_currents(ax, L, counts, currents):
 
 
 def describe_ring(N, current, duration, histories, currents=None):
+    # Show two figures of the error, and at least four decimals.
+    decimals = 4
+    if current.stderr > 0:
+        decimals = max(decimals, 1 - int(np.floor(np.log10(current.stderr))))
     first = "a ring never empties, so it has no exit time."
     if currents is not None:
-        first += f" Its stationary current is exactly {currents[N]:.4f}."
+        first += f" Its stationary current is exactly {currents[N]:.{decimals}f}."
+    simulated = f"{current.mean:.{decimals}f} ± {current.stderr:.{decimals}f}"
     second = (
-        f"{histories} histories give the current {current.mean:.4f} ± {current.stderr:.4f} "
-        f"between t = {duration:g} and {2 * duration:g}."
+        f"{histories} histories give the current {simulated} "
+        f"between t = {duration:,} and {2 * duration:,}."
     )
     return [first, second]
 
@@ -645,7 +658,7 @@ def draw_beta(figure, N, beta, error, paper, three_terms):
     ax.plot(N, paper, "C1--", label="paper's formula")
     ax.plot(N, three_terms, "C2:", linewidth=3, label="three terms")
     ax.set(xlabel="number of particles $N$", ylabel=r"$\beta = (T - L)\,/\,\sqrt{L}$")
-    right.axhspan(-1, 1, color="0.92", zorder=0)
+    right.axhspan(-1, 1, color="0.92", zorder=0, label="within ±1%")
     right.set(xlabel="number of particles $N$", ylabel="error of each formula (%)")
     for panel in [ax, right]:
         panel.set_xlim(0, N[-1] + 1)
@@ -814,8 +827,8 @@ def phase_view(alpha, beta, L, *, seed=1):
 
 def phase_controls():
     return Controls(
-        alpha=slider("α", 0.3, 0.02, 1.0, step=0.02),
-        beta=slider("β", 0.4, 0.02, 1.0, step=0.02),
+        alpha=slider("α", 0.3, 0.01, 1.0, step=0.01),
+        beta=slider("β", 0.4, 0.01, 1.0, step=0.01),
         seed=slider("seed", 1, 0, 100),
         L=slider("L", 100, 1, 500, wide=True),
     )

@@ -13,6 +13,7 @@ from tasep_core import (
     Tasep,
     beta_exact,
     beta_recursion,
+    display,
     exit_time_law,
     exit_time_offset,
     sample_exit_times,
@@ -41,7 +42,15 @@ print(f"three terms: {L + beta_exact(N) * L**0.5 + exit_time_offset(N):.2f}")
 # %% [markdown]
 # ## Play
 #
-# Open the [explorer](explorer.ipynb), choose *Run → Run All Cells*, and move the sliders.
+# Here is a shorter lattice in motion. Each run drops its exit time into the histogram, and *Run
+# many* adds a thousand of them. If you see only a still picture, run the cells down to here.
+
+# %% tags=["nbval-ignore-output"]
+short = Tasep(N=5, L=20)
+display.play(short, law=exit_time_law(short))
+
+# %% [markdown]
+# For sliders, open the [explorer](explorer.ipynb) and choose *Run → Run All Cells*.
 #
 # ## Read along with the paper
 #

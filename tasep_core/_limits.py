@@ -154,6 +154,8 @@ SETTLING_HOPS = Limit(
 
 ANIMATION_FRAMES = Limit(2000, "frames in an animation", _USE_FEWER)
 DRAWN_SITES = Limit(10**5, "sites in a picture", "plot a density_profile")
+PLAYED_SITES = Limit(2000, "sites in a player", "use plot_space_time(simulate(...))")
+PLAYED_HOPS = Limit(10**7, "hops in one history of a player", "use simulate or a sampler")
 PARAMETER_BYTES = Limit(10**5, "bytes in a parameter file", "is it the right file?")
 TABLE_BYTES = Limit(10**7, "bytes in a file with a table", _LOAD_IT_YOURSELF)
 WORKBOOK_BYTES = Limit(5 * 10**7, "bytes in a workbook after unpacking", _SAVE_ONE_SHEET)

@@ -24,7 +24,7 @@ import numpy as np
 
 from tasep_core import Tasep, exit_time_law, sample_exit_times, simulate
 from tasep_core.course import check_exercise
-from tasep_core.display import animate, plot_histogram, plot_space_time, use_style
+from tasep_core.display import play, plot_histogram, plot_space_time, use_style
 
 rng = np.random.default_rng(1)  # the source of all random numbers here
 use_style()
@@ -33,19 +33,26 @@ use_style()
 # ## An experiment
 #
 # Put $N = 6$ particles on the first six of $L = 20$ sites, and let them go. `Tasep(N, L)` describes
-# that, and `simulate` makes one *history*: a record of who hopped when. Watch before you read on.
-# What rules do the particles seem to follow?
+# that, and `play` sets it in motion. Watch the row of sites at the top before you read on, and
+# press *Step* to see one hop at a time. What rules do the particles seem to follow?
 
 # %% tags=["nbval-ignore-output"]
-# Picture: A film of six particles on a row of 20 sites. They start packed at the left end, hop to
-# the right one site at a time without overtaking, and leave at the right end.
-history = simulate(Tasep(6, 20), rng=rng)
-animate(history, frames=60)
+# Picture: Six particles on a row of 20 sites. They start packed at the left end, hop to the right
+# one site at a time without overtaking, and leave at the right end.
+play(Tasep(6, 20))
 
 # %% [markdown]
-# The same history fits in one *space-time picture*, with time running upwards. Each line is one
-# particle: it goes up while the particle waits, and steps to the right when it hops. A dot marks
-# each arrival, and the shading is the occupied sites. The lines never cross.
+# Each run is different. `simulate` makes one more, and keeps its *history*: a record of who hopped
+# when.
+
+# %%
+history = simulate(Tasep(6, 20), rng=rng)
+
+# %% [markdown]
+# A whole history fits in one *space-time picture*, with time running upwards, like the one that
+# grew beneath the moving particles. Each line is one particle: it goes up while the particle waits,
+# and steps to the right when it hops. A dot marks each arrival, and the shading is the occupied
+# sites. The lines never cross.
 
 # %% tags=["folded"]
 # Picture: The paths of the six particles, with the site across and time upwards. Each is a

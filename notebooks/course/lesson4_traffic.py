@@ -23,7 +23,7 @@ from tasep_core import (
     stationary_state,
 )
 from tasep_core.course import check_exercise
-from tasep_core.display import plot_space_time, use_style
+from tasep_core.display import play, plot_space_time, use_style
 
 rng = np.random.default_rng(4)
 use_style()
@@ -53,8 +53,16 @@ plt.show()
 # %% [markdown]
 # In light traffic the thin lines are single particles, and the broad bands are bunches of them.
 # Both lean to the right. In heavy traffic everything leans to the left. There the white lines are
-# *holes*, or empty sites, and a hole moves back whenever a particle moves forward.
-#
+# *holes*, or empty sites, and a hole moves back whenever a particle moves forward. Here is heavy
+# traffic in motion. Lower the speed, and follow one hole with your eye.
+
+# %% tags=["nbval-ignore-output"]
+# Picture: A ring of 30 sites with 24 particles. The particles hop to the right, and so the six
+# holes between them travel to the left.
+all_but_every_fifth = [site for site in range(1, 31) if site % 5 > 0]
+play(Tasep(24, 30, lattice="ring", start=all_but_every_fifth))
+
+# %% [markdown]
 # After a while a ring forgets its start, and the probabilities of its configurations stop changing.
 # This is its *stationary state*. `sample_stationary` waits for it, and then measures the current.
 # Traffic engineers call the plot of $J$ against $\rho$ the *fundamental diagram*.

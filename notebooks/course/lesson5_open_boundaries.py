@@ -20,7 +20,7 @@ from scipy.integrate import solve_ivp
 
 from tasep_core import Tasep, sample_exit_times, sample_stationary, simulate, stationary_state
 from tasep_core.course import check_exercise
-from tasep_core.display import plot_phase_diagram, use_style
+from tasep_core.display import play, plot_phase_diagram, use_style
 
 rng = np.random.default_rng(5)
 use_style()
@@ -329,8 +329,17 @@ plt.show()
 # %% [markdown]
 # The entrance's density, 0.2, is pale, and the exit's, 0.8, is dark. The border between them is the
 # shock. It wanders to and fro: each particle that enters moves it back a little, and each that
-# leaves moves it forward.
-#
+# leaves moves it forward. Here is a shorter road in motion, which begins with a queue on its right
+# half. Watch the rear end of that queue. Then press *Run many*, to average over a long time: the
+# step in the density turns into a ramp.
+
+# %% tags=["nbval-ignore-output"]
+# Picture: A road of 50 sites, with free traffic on the left and a queue on the right. The border
+# between them wanders, and the density that is measured over a long time tends to a straight ramp.
+half_full = Tasep(25, 50, start=range(26, 51), entry_rate=0.2, exit_rate=0.2)
+play(half_full, law=stationary_state(half_full))
+
+# %% [markdown]
 # ## Exercise 2: the wandering shock
 #
 # The shock does a random walk, and in the long run it is equally likely to be anywhere. What

@@ -8,6 +8,7 @@ own: they print a verdict and never show the expected value. A wrong answer rais
 from tasep_core.display._animation import animate
 from tasep_core.display._answers import check, check_mean
 from tasep_core.display._outputs import Outputs, markdown_table
+from tasep_core.display._play import play
 from tasep_core.display._plots import (
     plot_histogram,
     plot_lattice,
@@ -22,6 +23,7 @@ __all__ = [
     "check",
     "check_mean",
     "markdown_table",
+    "play",
     "plot_histogram",
     "plot_lattice",
     "plot_phase_diagram",

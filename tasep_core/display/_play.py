@@ -1,0 +1,208 @@
+"""A model that plays in the browser. This file describes it to the simulator in `live/`."""
+
+import os
+import reprlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from tasep_core import _checks, _files, _limits
+from tasep_core.display._live import LIVE, PLAYER_SCRIPTS, framed, live_page
+from tasep_core.display._plots import plot_lattice
+from tasep_core.model import Tasep
+from tasep_core.model._picture import speed_colours
+from tasep_core.model._rules import Rules
+
+Setup = dict[str, Any]  # what the class Player of live/player.js takes
+
+_CURVE_POINTS = 100
+_TAIL_LEFT_OUT = 0.0005  # the probability beyond each end of the curve
+# The figures kept of a number that is only shown. Later ones could differ between machines.
+_FIGURES = 6
+_STILL_SIZE = (6.4, 1.3)  # in inches
+
+
+class _Player:
+    """A live lattice. Jupyter shows it, and `save` writes it to a file."""
+
+    def __init__(self, model: Tasep, setup: Setup) -> None:
+        self._model = model
+        body = (LIVE / "player.html").read_text(encoding="utf-8")
+        self._page = live_page(repr(model), body, PLAYER_SCRIPTS, "Player", setup)
+
+    def __repr__(self) -> str:
+        return f"<player of {self._model!r}>"
+
+    def _repr_html_(self) -> str:
+        return framed(self._page, still_of(self._model), "Particles that hop along a lattice")
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write one HTML file that needs nothing else. It replaces a file of that name."""
+        if not isinstance(path, str | os.PathLike):
+            raise TypeError(f"path must be the name of a file, not {reprlib.repr(path)}")
+        file = Path(path).expanduser()
+        if file.suffix.lower() not in (".html", ".htm"):
+            raise ValueError(f"a player is saved as a web page, so {str(path)!r} must end in .html")
+        _files.replace_files([(file, self._page.encode())])
+
+
+def play(model: Tasep, *, law: Any = None, rng: Any = None) -> _Player:
+    """A lattice that runs in the browser, as the last line of a notebook's cell.
+
+    The particles hop, and each finished history drops into a histogram of exit times. A ring, or a
+    lattice whose entry never stops, shows its density and its current instead. Once shown, the
+    player needs no kernel. Where scripts may not run, it is a picture of the start.
+
+    Parameters
+    ----------
+    model
+        A `Tasep` with any options, on up to 2000 sites.
+    law
+        An exact result to draw over the simulation: `exit_time_law(model)`, or for a model that
+        never empties `stationary_state(model)`. A frozen `scipy.stats` distribution also works.
+    rng
+        Anything that `numpy.random.default_rng` takes. With a seed, *Restart* repeats the same
+        histories. They are not those that `simulate` gives for that seed.
+
+    Returns
+    -------
+    object
+        The player. Its method ``save(path)`` writes one HTML file that needs nothing else.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from tasep_core import Tasep, display, exit_time_law
+    >>> model = Tasep(5, 20)
+    >>> player = display.play(model, law=exit_time_law(model), rng=1)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "slide.html")
+    ...     player.save(path)
+    ...     print(path.read_bytes()[:15])
+    b'<!DOCTYPE html>'
+    """
+    return _Player(model, setup_of(model, law, rng))
+
+
+def setup_of(model: Tasep, law: Any = None, rng: Any = None) -> Setup:
+    """All that the player needs to know. The arguments are those of `play`."""
+    rules = Rules(model)
+    _limits.PLAYED_SITES.enforce(model.L, f"L = {model.L}")
+    if model.N == 0 and model.entry_rate == 0:
+        raise ValueError(f"{model!r} has no particles, and none enter, so there is nothing to play")
+    if not rules.is_recurrent:
+        rules.require_exit()
+    time_scale = _time_scale(rules)
+    _require_few_hops(model, until=time_scale if rules.is_recurrent else None)
+
+    # Without a seed the browser draws one, so that a stored notebook is the same after each run.
+    seed = None if rng is None else _checks.generator("rng", rng).integers(2**32, size=3).tolist()
+    setup = {
+        "title": repr(model),
+        "model": _model_for_the_browser(model),
+        "seed": seed,
+        "timeScale": rounded(time_scale),
+        "curve": None,
+        "marks": [],
+    }
+    if law is None:
+        return setup
+    return setup | (_exact_state(law, model) if rules.is_recurrent else _exact_law(law, model))
+
+
+def _model_for_the_browser(model: Tasep) -> dict[str, Any]:
+    # `Rules` would move a speed that all particles share into the rates. Here speeds stay apart.
+    rules = Rules(model.replace(speeds=None))
+    speeds = None if model.speeds is None else [float(speed) for speed in model.speeds]
+    return {
+        "L": rules.L,
+        "isFinite": rules.is_finite,
+        "isRing": rules.is_ring,
+        "isRecurrent": rules.is_recurrent,
+        "start": rules.start[::-1],  # from the front, like the speeds
+        "rates": rules.rate_table.tolist(),
+        "backRate": rules.back_rate,
+        "entryRate": rules.entry_rate,
+        "entryUntil": model.entry_until,
+        "footprint": rules.footprint,
+        "speeds": speeds,
+        "colours": None if speeds is None else speed_colours(speeds),
+    }
+
+
+def _time_scale(rules: Rules) -> float:
+    """Roughly the time of one history, or of two crossings. It only sets the pace of the player."""
+    if rules.is_recurrent:
+        total_rates = rules.site_rates + rules.back_rate
+        crossing = np.sum(1 / total_rates[total_rates > 0]) / rules.slowest_speed
+        wait_for_entry = 1 / rules.entry_rate if rules.entry_rate > 0 else 0
+        return float(2 * (crossing + wait_for_entry)) or 1.0  # It is 0 only if all rates are 0.
+
+    # Each particle ahead delays the last one by about three of its longest stays on a site.
+    particles, entry_time = rules.N, 0.0
+    if rules.entry_rate > 0:
+        entry_time = rules.entry_until
+        particles += int(min(rules.entry_rate * entry_time, rules.capacity / 2))
+    delay = 3 * particles * float(rules.lone_stays.max())
+    return entry_time + (rules.lone_crossing.time + delay) / rules.slowest_speed
+
+
+def _require_few_hops(model: Tasep, until: float | None) -> None:
+    # This import loads numba, which the plots should not wait for.
+    from tasep_core.simulation.history import estimate_hops
+
+    hops = estimate_hops(model, until=until)
+    _limits.PLAYED_HOPS.enforce(hops, f"{model!r}, with about {hops:.2g} hops,")
+
+
+def _exact_law(law: Any, model: Tasep) -> Setup:
+    """The curve and the mark for the law of the exit time."""
+    if isinstance(law, type) or not all(hasattr(law, name) for name in ["pdf", "ppf", "mean"]):
+        raise TypeError(f"law must be exit_time_law(model), not {reprlib.repr(law)}")
+    rules = getattr(law, "_rules", None)  # Only our own laws know their model.
+    if rules is not None and (rules.given_model != model or rules.exits < model.N):
+        raise ValueError(f"law is {law!r}, but the player shows the last exit of {model!r}")
+
+    times = np.linspace(*law.ppf([_TAIL_LEFT_OUT, 1 - _TAIL_LEFT_OUT]), _CURVE_POINTS)
+    density, mean = law.pdf(times), law.mean()
+    if not np.isfinite([*times, *density, mean]).all():
+        raise ValueError("law must have a finite density and a finite mean")
+    kind = "given" if rules is None else "exact"
+    return {
+        "curve": {"name": f"{kind} law", "x": rounded(times), "y": rounded(density)},
+        "marks": [{"name": f"{kind} mean", "value": rounded(mean), "colour": "green"}],
+    }
+
+
+def _exact_state(state: Any, model: Tasep) -> Setup:
+    """The curve and the mark for a stationary state."""
+    from tasep_core.exact.stationary import StationaryState  # This import loads numba too.
+
+    if not isinstance(state, StationaryState):
+        raise TypeError(
+            f"{model!r} never empties, so law must be stationary_state(model), "
+            f"not {reprlib.repr(state)}"
+        )
+    if len(state.density) != model.L:
+        raise ValueError(f"law has {len(state.density)} sites, but the model has L = {model.L}")
+    sites = list(range(1, model.L + 1))
+    return {
+        "curve": {"name": "exact", "x": sites, "y": rounded(state.density)},
+        "marks": [{"name": "exact current", "value": rounded(state.current)}],
+    }
+
+
+def rounded(numbers: Any) -> Any:
+    """A number, or a list of numbers, with no more figures than a picture needs."""
+    if np.ndim(numbers) > 0:
+        return [rounded(number) for number in numbers]
+    return float(f"{numbers:.{_FIGURES}g}")
+
+
+def still_of(model: Tasep) -> Figure:
+    figure = Figure(figsize=_STILL_SIZE, layout="constrained")
+    ax = plot_lattice(model, ax=figure.subplots())
+    ax.set_title("The start. It plays once you run the cell, or allow this page's scripts.")
+    return figure

@@ -1,0 +1,186 @@
+// The player: it joins an experiment to its pictures and to the controls of player.html.
+//
+// A `setup` comes from _play.py. It has the `model`, its `title`, a `seed` and a `timeScale`, which
+// is roughly the time of one history. It may have an exact `curve`, and `marks`, which are values
+// to compare with the mean.
+/* global COLOURS, ExitTimes, Histogram, LatticePicture, LongRun, Loop, Profile, Random, Trail,
+   figures, find, showLegend, showSummary */
+/* exported Player */
+
+const SECONDS_PER_TIME_SCALE = 12; // at the speed 1
+const SECONDS_BETWEEN_HISTORIES = 1; // at the speed 1
+const MANY = 1000;
+// A frame lasts 17 ms. We simulate for no longer than this, and leave the rest for drawing.
+const WORK_MILLISECONDS = 9;
+// A step waits for the next event for at most this many time scales, since it may never come.
+const LONGEST_STEP = 3;
+
+class Player {
+  constructor(setup) {
+    this.isPlaying = !matchMedia("(prefers-reduced-motion: reduce)").matches;
+    this.loop = new Loop((seconds) => this.frame(seconds));
+    this.onUse(".play", "click", () => this.playOrPause());
+    this.onUse(".step", "click", () => this.step());
+    this.onUse(".restart", "click", () => this.load(this.setup));
+    this.onUse(".many", "click", () => this.runManyOrStop());
+    this.onUse(".speed input", "input", () => {});
+    this.load(setup);
+  }
+
+  onUse(selector, event, action) {
+    find(selector).addEventListener(event, () => {
+      action();
+      this.showText();
+      this.loop.wake();
+    });
+  }
+
+  // Begin a new experiment.
+  load(setup) {
+    const { model, seed, timeScale, curve, marks } = setup;
+    this.setup = setup;
+    this.goal = null; // During "Run many", this is the number of histories at which it ends.
+    const legend = [{ name: "simulated", colour: COLOURS.blue, shape: "block" }];
+    if (curve) legend.push({ name: curve.name, shape: "line" });
+    if (model.isRecurrent) {
+      this.experiment = new LongRun(model, new Random(seed), timeScale);
+      this.plot = new Profile(find(".plot"), this.experiment, setup);
+    } else {
+      this.experiment = new ExitTimes(model, new Random(seed));
+      this.plot = new Histogram(find(".plot"), this.experiment, setup);
+      for (const { name, colour } of marks) {
+        legend.push({ name, colour: COLOURS[colour], shape: "dashes" });
+      }
+    }
+    showLegend(find(".legend"), legend);
+    find(".title").textContent = setup.title;
+    find(".axis").textContent = model.isRecurrent ? "density at each site" : "exit time";
+    this.beginPictures();
+    this.showText();
+    this.loop.wake();
+  }
+
+  get lattice() {
+    return this.experiment.lattice;
+  }
+
+  get speed() {
+    return 2 ** find(".speed input").valueAsNumber;
+  }
+
+  beginPictures() {
+    this.picture = new LatticePicture(find(".lattice"), this.lattice);
+    this.trail = new Trail(find(".trail"), this.lattice, this.setup.timeScale);
+    this.secondsSinceExit = 0;
+  }
+
+  beginNextHistory() {
+    this.experiment.beginNextHistory();
+    this.beginPictures();
+  }
+
+  // The buttons
+
+  playOrPause() {
+    this.isPlaying = !this.isPlaying;
+    if (this.goal !== null) this.stopMany();
+  }
+
+  step() {
+    this.isPlaying = false;
+    if (this.goal !== null) this.stopMany();
+    if (this.lattice.isOver) {
+      this.beginNextHistory();
+    } else {
+      const latest = this.lattice.time + LONGEST_STEP * this.setup.timeScale;
+      this.watchUntil(Math.min(this.lattice.nextTime, latest), Infinity);
+    }
+  }
+
+  runManyOrStop() {
+    if (this.goal === null) this.goal = this.experiment.histories + MANY;
+    else this.stopMany();
+  }
+
+  // An unfinished history goes on in view. To drop it would favour the short ones.
+  stopMany() {
+    this.goal = null;
+    if (this.lattice.isOver) this.experiment.beginNextHistory();
+    this.beginPictures();
+  }
+
+  // The work of one frame. It returns whether another frame is needed.
+
+  frame(seconds) {
+    const deadline = performance.now() + WORK_MILLISECONDS;
+    if (this.goal !== null) this.runMany(deadline);
+    else if (this.isPlaying) this.play(seconds, deadline);
+
+    // During "Run many" the lattice would only flicker, so its picture stands still.
+    const isHopping = this.goal === null && this.picture.glide(seconds);
+    const isFalling = this.plot.glide(seconds);
+    this.picture.draw();
+    this.plot.draw();
+    this.showText();
+    return this.isPlaying || this.goal !== null || isHopping || isFalling;
+  }
+
+  runMany(deadline) {
+    while (this.experiment.histories < this.goal && performance.now() < deadline) {
+      if (this.lattice.isOver) this.experiment.beginNextHistory();
+      this.experiment.advance(Infinity);
+    }
+    if (this.experiment.histories >= this.goal) this.stopMany();
+  }
+
+  play(seconds, deadline) {
+    if (this.lattice.isOver) {
+      this.secondsSinceExit += seconds;
+      if (this.speed * this.secondsSinceExit > SECONDS_BETWEEN_HISTORIES) this.beginNextHistory();
+    } else {
+      const timePerSecond = (this.speed * this.setup.timeScale) / SECONDS_PER_TIME_SCALE;
+      this.watchUntil(this.lattice.time + seconds * timePerSecond, deadline);
+    }
+  }
+
+  // Advance the lattice to the time `until`, and stop on the way for each row of the trail.
+  watchUntil(until, deadline) {
+    const { lattice, trail } = this;
+    do {
+      this.experiment.advance(Math.min(until, trail.nextTime));
+      if (lattice.time === trail.nextTime) trail.addRow();
+    } while (lattice.time < until && !lattice.isOver && performance.now() < deadline);
+    if (lattice.isOver) this.plot.dropNewestBrick();
+  }
+
+  // The text
+
+  showText() {
+    const { speed } = this;
+    const speedText = speed < 1 ? `× 1/${1 / speed}` : `× ${speed}`;
+    find(".speed span").textContent = speedText;
+    find(".speed input").setAttribute("aria-valuetext", speedText);
+    find(".play").textContent = this.isPlaying ? "Pause" : "Play";
+    find(".many").textContent = this.goal === null ? "Run many" : "Stop";
+    find(".road").classList.toggle("waiting", this.goal !== null);
+    find(".clock").textContent = `t = ${figures(this.lattice.time, 3)}`;
+    const { histories, result } = this.experiment;
+    showSummary(histories, result, (mean) => this.summary(mean, result));
+  }
+
+  summary(mean, result) {
+    const { histories } = this.experiment;
+    let measured = `Mean exit time of ${histories.toLocaleString("en")} histories: ${mean}.`;
+    if (this.setup.model.isRecurrent) {
+      measured = Number.isNaN(result.mean) ? "No current is measured yet." : `Current: ${mean}.`;
+    } else if (histories === 0) {
+      measured = "No history has ended yet.";
+    } else if (histories === 1) {
+      measured = `Exit time of the first history: ${mean}.`;
+    }
+    const marks = this.setup.marks.map(({ name, value }) => {
+      return `${name[0].toUpperCase()}${name.slice(1)}: ${figures(value, 5)}.`;
+    });
+    return [measured, ...marks].join(" ");
+  }
+}
