@@ -1,7 +1,9 @@
-# Every target builds .venv first if it has to. Python 3.11 to 3.15 and make are all it takes.
+# Every target builds .venv first if it has to. Python 3.11 to 3.15 and make are all it takes,
+# but `make lint` also needs Node.
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+IN_BROWSER := tests/display/test_player.py tests/notebooks/test_browser.py
 
 .PHONY: figures test lab book test-book test-lab lint bench notebooks
 
@@ -10,7 +12,7 @@ figures: .venv/installed
 
 test: .venv/installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile tests --ignore tests/book \
-		--ignore tests/notebooks/test_browser.py --nbval --nbval-current-env notebooks
+		$(IN_BROWSER:%=--ignore %) --nbval --nbval-current-env notebooks
 
 lab: .venv/installed-lab
 	JUPYTER_PREFER_ENV_PATH=1 $(BIN)/python tools/lab.py --allow-root --notebook-dir=. notebooks/index.ipynb
@@ -22,18 +24,23 @@ test-book: book .venv/installed-dev
 	$(BIN)/pytest tests/book
 
 test-lab: .venv/installed-dev
-	$(BIN)/pytest tests/notebooks/test_browser.py
+	$(BIN)/pytest $(IN_BROWSER)
 
-lint: .venv/installed-dev
+lint: .venv/installed-dev node_modules/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	node_modules/.bin/eslint .
 
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks
 
 notebooks: .venv/installed-lab
 	$(BIN)/python tools/build_notebooks.py $(ONLY) $(KEEP:%=--keep %)
+
+node_modules/installed: package-lock.json
+	npm ci --no-audit --no-fund --loglevel=error
+	touch $@
 
 .venv/installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'

@@ -7,7 +7,7 @@ import pandas as pd
 from llvmlite.binding import get_host_cpu_name
 from matplotlib.axes import Axes
 
-from benchmarks import calls, fits, plain_loop, questions, samplers
+from benchmarks import browser, calls, fits, plain_loop, questions, samplers
 from tasep_core.display import Outputs, markdown_table, use_style
 
 
@@ -64,6 +64,7 @@ show(samplers.on_a_gene())
 show(samplers.across_sizes())
 show(samplers.two_threads())
 show(fits.seconds_for_fits())
+show(browser.frame_rates())
 show(calls.latencies())
 for group in calls.SOLVERS, calls.GROWTH:
     show(calls.time_and_memory(group, engines.loc[samplers.DRAW, "ns per hop"]))

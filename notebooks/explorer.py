@@ -23,18 +23,8 @@
 # | footprint | The number of sites that one particle covers |
 # | seed | Another seed gives other random histories |
 #
-# On the finite lattice there is a wall behind site 1, and nobody returns through the exit. Here are
-# eight particles in motion on that lattice. Each history drops its exit time into the histogram.
-
-# %% tags=["nbval-ignore-output"]
-# Picture: Eight particles start packed on the left of 60 sites, spread out, and leave on the right.
-# A histogram of their exit times grows under the exact curve.
-from tasep_core import Tasep, exit_time_law
-from tasep_core.display import play
-
-play(Tasep(8, 60), law=exit_time_law(Tasep(8, 60)))
-
-# %% [markdown]
+# On the finite lattice there is a wall behind site 1, and nobody returns through the exit.
+#
 # ## The code
 #
 # The folded cells build the views; click on one to read it, or skip them all. Each view is a
@@ -58,15 +48,17 @@ from IPython.display import Image, display
 from ipywidgets import Checkbox, Dropdown
 
 from tasep_core import (
+    Tasep,
     beta_exact,
     beta_recursion,
+    exit_time_law,
     exit_time_offset,
     sample_exit_times,
     sample_stationary,
     simulate,
     stationary_state,
 )
-from tasep_core.display import plot_histogram, plot_phase_diagram, plot_space_time, use_style
+from tasep_core.display import play, plot_histogram, plot_phase_diagram, plot_space_time, use_style
 from tasep_core.exact.master_equation import count_configurations
 from tasep_core.explorer import Controls, Script, Tab, show_tabs, slider, still
 from tasep_core.simulation.history import estimate_hops
@@ -115,10 +107,19 @@ def show_still(picture, text):
 # %% [markdown]
 # ## The exit time
 #
-# On the left is one history, with time running upwards. Each particle has a line, unless they or
-# their hops are so many that only shading shows. On the right is the probability density of $T$:
-# the points come from many histories, and the black curve is exact. Its *width* is the standard
-# deviation of $T$.
+# Here are eight particles in motion. Each history drops its exit time into the histogram.
+
+# %% tags=["nbval-ignore-output"]
+# Picture: Eight particles start packed on the left of 60 sites, spread out, and leave on the right.
+# A histogram of their exit times grows under the exact curve.
+play(Tasep(8, 60), law=exit_time_law(Tasep(8, 60)))
+
+# %% [markdown]
+# The first tab shows the same model, with sliders for its size and its rules. Its picture follows
+# below. On the left is one history, with time running upwards. Each particle has a line, unless
+# they or their hops are so many that only shading shows. On the right is the probability density of
+# $T$: the points come from many histories, and the black curve is exact. Its *width* is the
+# standard deviation of $T$.
 #
 # The solid purple line is the mean of $T$. Where there is an exact curve, that mean is exact too.
 # Otherwise it is the mean of the histories, and a band reaches one standard error (s.e.) to each

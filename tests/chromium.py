@@ -1,4 +1,4 @@
-"""The browser, for the tests of JupyterLab and of the book.
+"""The browser, for the tests of the player, of JupyterLab and of the book.
 
 Screenshots go to the folder that TASEP_SCREENSHOTS names, if any. With TASEP_REQUIRE_BROWSER set,
 a missing browser is a failure and not a skip.
@@ -46,11 +46,14 @@ def screenshot(page, name, **options):
         page.screenshot(path=Path(folder, f"{name}.png"), **options)
 
 
-def assert_the_film_plays(page):
-    film, frames = page.get_by_alt_text("particles hopping along the lattice"), set()
-    expect(film).to_have_js_property("complete", True)
+def assert_it_plays(frame):
+    """The clock of the player in this iframe runs, and the picture of its lattice changes."""
+    frame.scroll_into_view_if_needed()
+    clock, lattice = (frame.content_frame.locator(name) for name in [".clock", ".lattice"])
+    pictures = set()
     for _ in range(100):
-        frames.add(film.screenshot())
-        if len(frames) == 3:
+        expect(clock).not_to_have_text(clock.inner_text())
+        pictures.add(lattice.evaluate("canvas => canvas.toDataURL()"))
+        if len(pictures) == 3:
             break
-    assert len(frames) == 3
+    assert len(pictures) == 3

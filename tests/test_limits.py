@@ -75,6 +75,8 @@ PAST_A_LIMIT = [
     ("GUE_PARTICLES", lambda: tc.exit_time_offset(1e12)),
     ("INDEPENDENT_PARTICLES", lambda: independent_mean_exit_time(1e9, 1e9)),
     ("DRAWN_SITES", lambda: display.plot_lattice(Tasep(1, 10**9))),
+    ("PLAYED_SITES", lambda: display.play(Tasep(1, 10**9))),
+    ("PLAYED_HOPS", lambda: display.play(Tasep(2, 100, back_rate=2))),
     ("ANIMATION_FRAMES", lambda: display.animate(None, frames=10**6)),
 ]
 

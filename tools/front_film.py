@@ -1,4 +1,4 @@
-"""Make docs/emptying.gif, the lattice that empties on the front page and in the README."""
+"""Make docs/emptying.gif, the lattice that empties in the README, where no script may run."""
 
 from pathlib import Path
 

@@ -2,6 +2,7 @@
 //
 // Sphinx finds "ASEP" inside every "TASEP", and does not count how often a page has a word. Here a
 // match must begin a word, a page that has more matches comes first, and each result is quoted.
+/* global MathJax, SENTENCES, Search, Stemmer, stopwords */
 "use strict";
 
 // The places in one of Sphinx's results, which is an array.

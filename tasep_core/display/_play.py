@@ -159,13 +159,16 @@ def _require_few_hops(model: Tasep, until: float | None) -> None:
 
 def _exact_law(law: Any, model: Tasep) -> Setup:
     """The curve and the mark for the law of the exit time."""
-    if isinstance(law, type) or not all(hasattr(law, name) for name in ["pdf", "ppf", "mean"]):
+    is_a_law = all(hasattr(law, name) for name in ["pdf", "ppf", "mean"])
+    lacks_parameters = getattr(law, "numargs", 0) > 0  # such as `scipy.stats.gamma` itself
+    if not is_a_law or lacks_parameters:
         raise TypeError(f"law must be exit_time_law(model), not {reprlib.repr(law)}")
     rules = getattr(law, "_rules", None)  # Only our own laws know their model.
     if rules is not None and (rules.given_model != model or rules.exits < model.N):
         raise ValueError(f"law is {law!r}, but the player shows the last exit of {model!r}")
 
-    times = np.linspace(*law.ppf([_TAIL_LEFT_OUT, 1 - _TAIL_LEFT_OUT]), _CURVE_POINTS)
+    earliest, latest = law.ppf([_TAIL_LEFT_OUT, 1 - _TAIL_LEFT_OUT])
+    times = np.linspace(earliest, latest, _CURVE_POINTS)
     density, mean = law.pdf(times), law.mean()
     if not np.isfinite([*times, *density, mean]).all():
         raise ValueError("law must have a finite density and a finite mean")

@@ -85,8 +85,6 @@ class Controls:
         self._widgets = widgets
         # The value that the user last chose for each control, whether or not a limit overrides it.
         self._choices = {name: widget.value for name, widget in widgets.items()}
-        # The upper end that each limited slider had before its first limit.
-        self._original_maxima: dict[str, float] = {}
 
     def __getitem__(self, name: str) -> Any:
         widget = self._widgets[name]
@@ -119,14 +117,14 @@ class Controls:
         widget.value = self._choices[name] if applies else otherwise
 
     def limit(self, name: str, most: float) -> None:
-        """Move the upper end of a slider, but never beyond where it was at first.
+        """Keep the value of a slider from going above a limit.
 
         Parameters
         ----------
         name
             The slider.
         most
-            Its new upper end. If that leaves only one value, the slider is greyed out.
+            Its highest value for now. If that leaves only one value, the slider is greyed out.
 
         Examples
         --------
@@ -140,12 +138,10 @@ class Controls:
         8
         """
         widget = self._widgets[name]
-        original_max = self._original_maxima.setdefault(name, widget.max)
-        has_room = most > widget.min
-        if has_room:
-            widget.max = min(most, original_max)
-        # A slider that is given a value beyond its end takes the value at that end.
-        self.enable(name, has_room, otherwise=widget.min)
+        # The slider keeps its ends. If we moved one, the browser would cut the user's next choice
+        # to that end, even when it comes just after the limit has been lifted.
+        widget.disabled = most <= widget.min
+        widget.value = min(self._choices[name], most)
 
     def _values(self) -> dict[str, Any]:
         return {name: self[name] for name in self._widgets}

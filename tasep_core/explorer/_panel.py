@@ -121,7 +121,7 @@ class Panel:
                 self._update_pinned()
                 self.result = self._quick_result(script)
                 self._show(self.result)
-                self._start_slow_steps(self.result)
+                self._start_slow_steps()
             except (Exception, KeyboardInterrupt) as error:
                 self.worker.cancel()
                 self._clear()
@@ -137,9 +137,7 @@ class Panel:
             if tab.limit_controls is not None:
                 self.reasons = tab.limit_controls(tab.controls)
             script = tab.make_script(**tab.controls._values())
-            self.pin.disabled = not can_pin(script)
-            if self.pin.disabled:
-                self.pin.value = False
+            self.pin.disabled = not can_pin(script)  # A pinned curve is kept, but is not shown.
         finally:
             self.is_adjusting = False
         return script
@@ -152,23 +150,31 @@ class Panel:
 
     def _quick_result(self, script: Script) -> Result:
         """Run the quick steps, unless the script differs from the last one only in its drawing."""
-        if self.result is not None:
-            last_code = computing_code(self.result.script, with_slow=True)
-            if computing_code(script, with_slow=True) == last_code:
-                return replace(self.result, script=script)
+        if self.result is not None and _compute_the_same(script, self.result.script):
+            return replace(self.result, script=script)
         return run_quick(script)
 
-    def _start_slow_steps(self, result: Result) -> None:
-        if result.has_slow or not result.script.slow:
+    def _start_slow_steps(self) -> None:
+        """Finish the present result, and then the pinned one, which may have been pinned early."""
+        results = [result for result in [self.result, self.pinned] if result is not None]
+        unfinished = [result for result in results if result.script.slow and not result.has_slow]
+        if not unfinished:
             self.worker.cancel()  # It may still be busy with an earlier view.
             self._say("Ready.")
             return
+        script = unfinished[0].script
+
+        def finished(result: Result, answer: Variables) -> Result:
+            return result.with_slow(answer) if _compute_the_same(result.script, script) else result
 
         def on_answer(answer: Variables) -> None:
+            assert self.result is not None  # Clearing the result cancels the job.
             try:
-                self.result = result.with_slow(answer)
+                self.result = finished(self.result, answer)
+                if self.pinned is not None:
+                    self.pinned = finished(self.pinned, answer)
                 self._show(self.result)
-                self._say("Ready.")
+                self._start_slow_steps()
             except Exception as error:
                 self._say_failure(f"The rest could not be drawn. {describe_error(error)}")
 
@@ -177,14 +183,15 @@ class Panel:
                 f"Only the first simulation is shown, since the rest failed: {reason}"
             )
 
-        self._say(result.script.waiting)
-        self.worker.ask(result.slow_job(), on_answer, on_failure)
+        self._say(script.waiting)
+        self.worker.ask(unfinished[0].slow_job(), on_answer, on_failure)
 
     def _show(self, result: Result) -> None:
-        self.picture.value = png_of(figure_of(result, self.pinned))
+        pinned = self.pinned if can_pin(result.script) else None
+        self.picture.value = png_of(figure_of(result, pinned))
         self.picture.layout.visibility = "visible"
-        self.numbers.value = _paragraph(text_of(result, self.pinned))
-        code = html.escape(python_of(result, self.pinned))
+        self.numbers.value = _paragraph(text_of(result, pinned))
+        code = html.escape(python_of(result, pinned))
         # With `user-select: all`, one click selects all the code.
         self.python.value = f'<pre style="line-height: 1.3; user-select: all">{code}</pre>'
 
@@ -199,6 +206,10 @@ class Panel:
 
     def _say_failure(self, words: str) -> None:
         self.status.value = _paragraph(words, FAILURE_COLOUR)
+
+
+def _compute_the_same(one: Script, other: Script) -> bool:
+    return computing_code(one, with_slow=True) == computing_code(other, with_slow=True)
 
 
 def _paragraph(text: str, colour: str = "inherit") -> str:

@@ -17,7 +17,7 @@ WORKER = Worker()
 SCROLL_INTO_VIEW = """
 if (typeof element !== "undefined") {
     const timer = setInterval(() => {
-        const tabs = element.closest(".jp-OutputArea")?.querySelector(".widget-tab");
+        const tabs = element.closest(".jp-OutputArea")?.querySelector(".tasep-tabs");
         if (tabs?.querySelector("img")?.naturalHeight) {
             clearInterval(timer);
             tabs.style.scrollMarginTop = "5px";
@@ -54,22 +54,35 @@ def show_tabs(tabs: Sequence[Tab]) -> None:
     >>> controls = Controls(N=slider("N", 3, 1, 20))
     >>> tab = Tab("History", "Who waits longest?", history_script, controls)
     >>> show_tabs([tab])  # doctest: +ELLIPSIS
-    Tab(...
+    VBox(...
     """
     if not tabs:
         raise ValueError("tabs must hold at least one Tab")
-    panels = [Panel(tab, WORKER) for tab in tabs]
-    display(tab_widget(panels), Javascript(SCROLL_INTO_VIEW))
-    panels[0].redraw()
+    widget = TabWidget([Panel(tab, WORKER) for tab in tabs])
+    display(widget.box, Javascript(SCROLL_INTO_VIEW))
+    widget.choose(0)
 
 
-def tab_widget(panels: Sequence[Panel]) -> ipywidgets.Tab:
-    """A widget with a tab for each panel.
+class TabWidget:
+    """A row of buttons above the panels, of which only the chosen one shows.
 
-    A panel is drawn when its tab is chosen, so the worker never serves a hidden one.
+    We do not use `ipywidgets.Tab`, since it ignores clicks after JupyterLab has reloaded the page.
     """
-    widget = ipywidgets.Tab([panel.box for panel in panels])
-    for index, panel in enumerate(panels):
-        widget.set_title(index, panel.tab.title)  # ipywidgets 7 has no argument `titles`.
-    widget.observe(lambda change: panels[change["new"]].redraw(), "selected_index")
-    return widget
+
+    def __init__(self, panels: Sequence[Panel]) -> None:
+        self.panels = panels
+        self.buttons = [ipywidgets.Button(description=panel.tab.title) for panel in panels]
+        for button, panel in zip(self.buttons, panels, strict=True):
+            button.layout.width = "auto"
+            button.on_click(lambda clicked: self.choose(self.buttons.index(clicked)))
+            panel.box.layout.display = "none"
+        row = ipywidgets.HBox(self.buttons)
+        self.box = ipywidgets.VBox([row, *(panel.box for panel in panels)])
+        self.box.add_class("tasep-tabs")
+
+    def choose(self, chosen: int) -> None:
+        """A panel is drawn when its tab is chosen, so the worker never serves a hidden one."""
+        for index, (button, panel) in enumerate(zip(self.buttons, self.panels, strict=True)):
+            button.button_style = "primary" if index == chosen else ""
+            panel.box.layout.display = "flex" if index == chosen else "none"
+        self.panels[chosen].redraw()

@@ -3,13 +3,14 @@
 import pytest
 from playwright.sync_api import expect
 
-from chromium import assert_the_film_plays, launched, needs_chromium, screenshot
-from support import PATIENCE, REPOSITORY
+from chromium import assert_it_plays, needs_chromium, screenshot
+from support import REPOSITORY
 from tasep_core.reproduce._catalogue import all_notebooks
 
 pytestmark = needs_chromium
 PAGES = [
     "index",
+    "play",
     "verdicts",
     *(f"notebooks/{n.label}" for n in all_notebooks() if n.name != "index"),
     *(f"docs/{path.stem}" for path in sorted(REPOSITORY.glob("docs/*.md"))),
@@ -27,33 +28,6 @@ CUT_OFF_FORMULAS = """[...document.querySelectorAll("div.math")].filter(
     e => e.querySelector("mjx-math").getBoundingClientRect().x < e.getBoundingClientRect().x - 1
 ).length"""
 CODE = "article :is(.cell_input, .highlight-python, .highlight-sh, .doctest, .highlight-pycon) pre"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with launched() as browser:
-        yield browser
-
-
-@pytest.fixture
-def visit(browser, site):
-    """Opens a page. A test fails if it asks for anything outside the book, or a script fails."""
-    problems = []
-    with browser.new_context(viewport=SCREENS["laptop"], offline=True) as context:
-        page = context.new_page()
-        page.set_default_timeout(1000 * PATIENCE)
-        page.on("pageerror", lambda error: problems.append(error))
-        page.on("requestfailed", lambda request: problems.append(request.url))
-        allowed = (site.as_uri(), "data:")
-        page.on("request", lambda r: r.url.startswith(allowed) or problems.append(r.url))
-
-        def visit(name):
-            page.goto((site / f"{name}.html").as_uri())
-            page.evaluate("MathJax.startup.promise")
-            return page
-
-        yield visit
-    assert not problems
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -79,9 +53,9 @@ def test_a_page_is_typeset_and_fits_a_laptop_and_a_phone(visit, name):
 
 def test_the_first_screen_has_a_lattice_the_result_and_where_to_start(visit):
     article = visit("index").locator("article")
-    assert article.locator("img").first.get_attribute("src").endswith("emptying.gif")
+    assert_it_plays(article.locator("iframe"))
     for part in [
-        article.locator("img").first,
+        article.locator("iframe"),
         article.get_by_text("How long until the lattice is empty?"),
         article.locator("div.math mjx-container"),
         article.get_by_role("link", name="Figure 1"),
@@ -162,10 +136,10 @@ def test_a_copy_button_leaves_out_the_prompts_and_what_they_print(visit):
     ]
 
 
-def test_a_solution_unfolds_and_the_animation_plays(visit):
+def test_a_solution_unfolds_and_the_lattice_plays(visit):
     page = visit("notebooks/course/lesson1_gillespie")
     solution = page.locator("details", has_text="Solution").first
     expect(solution.locator("pre")).to_be_hidden()
     solution.locator("summary").click()
     expect(solution.locator("pre")).to_be_visible()
-    assert_the_film_plays(page)
+    assert_it_plays(page.locator("iframe"))

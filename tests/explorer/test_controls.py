@@ -22,7 +22,7 @@ def test_a_limit_overrides_a_choice_until_it_is_lifted():
     controls = Controls(N=widget)
     choose(controls, widget, 30)
     controls.limit("N", 5)
-    assert (controls["N"], widget.max, widget.disabled) == (5, 5, False)
+    assert (controls["N"], widget.max, widget.disabled) == (5, 50, False)
     controls.limit("N", 1)
     assert (controls["N"], widget.disabled) == (1, True)
     controls.limit("N", 1000)
@@ -36,6 +36,17 @@ def test_a_choice_under_a_limit_replaces_the_earlier_one():
     choose(controls, widget, 3)
     controls.limit("N", 50)
     assert controls["N"] == 3
+
+
+def test_a_choice_that_comes_just_before_its_limit_is_lifted_is_not_cut():
+    widget = slider("N", 8, 1, 50)
+    controls = Controls(N=widget)
+    controls.limit("N", 5)
+    choose(controls, widget, 40)
+    controls.limit("N", 5)
+    assert controls["N"] == 5
+    controls.limit("N", 1000)
+    assert controls["N"] == 40
 
 
 def test_a_disabled_control_gets_its_choice_back():

@@ -39,8 +39,9 @@ def new_panel(root_script, worker):
 
 def settle(panel):
     """The status, once the slow steps are done."""
-    if waiter := panel.worker.waiter:
-        waiter.join(PATIENCE)
+    for _ in ["the present result", "the pinned one"]:
+        if waiter := panel.worker.waiter:
+            waiter.join(PATIENCE)
     return panel.status.value
 
 
@@ -52,6 +53,20 @@ def test_the_quick_result_is_shown_first_and_the_slow_one_follows(new_panel, wor
         assert "sqrt" not in panel.python.value
     assert "Ready." in settle(panel)
     assert "exactly 4" in panel.numbers.value and "sqrt" in panel.python.value
+
+
+@pytest.mark.parametrize(("x", "root"), [(16, 4), (25, 5)])
+def test_a_curve_that_is_pinned_early_is_finished_too(new_panel, worker, x, root):
+    panel = new_panel()
+    with worker.lock:
+        panel.x.value = 16
+        panel.pin.value = True
+        panel.x.value = x
+        assert "Pinned: x = 16: the root is about 8" in panel.numbers.value
+    assert "Ready." in settle(panel)
+    assert "Pinned: x = 16: the root is exactly 4" in panel.numbers.value
+    assert f"x = {x}: the root is exactly {root}" in panel.numbers.value
+    assert panel.pinned.variables["curve"] == ([0, 16], [0, 4])
 
 
 def test_a_change_to_the_drawing_alone_computes_nothing(new_panel, worker):
@@ -69,18 +84,19 @@ def test_a_control_or_a_tab_does_not_wait_for_an_endless_computation(new_panel, 
     panel, other = new_panel("Endless", slow=[never_end]), new_panel("Quick", slow=[])
     for each in [panel, other]:
         each.changes["draw"] = each.tab.make_script(1).draw[:1]
-    tabs = _tabs.tab_widget([panel, other])
-    assert [tabs.get_title(k) for k in range(2)] == ["Endless", "Quick"]
+    tabs = _tabs.TabWidget([panel, other])
+    assert [button.description for button in tabs.buttons] == ["Endless", "Quick"]
     panel.redraw()
     first = worker.process
     panel.x.value = 4
     second = worker.process
     assert "x = 4" in panel.numbers.value and first.poll() is not None and second.poll() is None
-    tabs.selected_index = 1
+    tabs.buttons[1].click()
+    assert (panel.box.layout.display, other.box.layout.display) == ("none", "flex")
     assert "Ready." in settle(other) and "x = 9" in other.numbers.value
     assert second.poll() is not None
     panel.changes.clear()
-    tabs.selected_index = 0
+    tabs.buttons[0].click()
     assert "Ready." in settle(panel) and "exactly" in panel.numbers.value
 
 

@@ -1,4 +1,4 @@
-"""The explorer, the animation and the editing of notebooks, in the JupyterLab of `make lab`."""
+"""The explorer, the player and the editing of notebooks, in the JupyterLab of `make lab`."""
 
 import json
 import os
@@ -10,7 +10,7 @@ import time
 import pytest
 from playwright.sync_api import expect
 
-from chromium import assert_the_film_plays, launched, needs_chromium, screenshot
+from chromium import assert_it_plays, launched, needs_chromium, screenshot
 from support import PATIENCE
 from tasep_core.reproduce._copies import copy_notebooks
 
@@ -89,7 +89,7 @@ def page(browser):
 def assert_on_screen(page, tab):
     """The tabs, the controls, the picture and the numbers, whole and without any scrolling."""
     expect(tab).to_contain_text("Ready.")
-    parts = [page.locator(".jupyter-widget-tab .lm-TabBar"), tab.locator("img")]
+    parts = [page.locator(".tasep-tabs > .widget-hbox"), tab.locator("img")]
     parts += tab.locator(".widget-inline-hbox:visible").all()
     assert len(parts) >= 10
     for part in parts:
@@ -102,14 +102,14 @@ def test_run_all_leaves_the_explorer_on_a_small_screen(lab, page):
     page.wait_for_function(IDLE)
     expect(page.locator(".jp-FileBrowser")).to_be_visible()
     page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
-    tab = page.locator(".widget-tab-contents > .widget-vbox:visible")
+    tab = page.locator(".tasep-tabs > .widget-vbox:visible")
     for title, name, before, after in [
         ("Exit time", "exit", "N = 8, L = 60", "N = 9, L = 60"),
         ("β against N", "beta", "at N = 30", "at N = 31"),
-        ("Open lattice", "open", "α = 0.30", "α = 0.32"),
+        ("Open lattice", "open", "α = 0.30", "α = 0.31"),
     ]:
         if name != "exit":  # A click would scroll to the first tab, which must not need it.
-            page.get_by_role("tab", name=title).click()
+            page.get_by_role("button", name=title).click()
         expect(tab).to_contain_text(before)
         assert_on_screen(page, tab)
         picture = tab.locator("img").get_attribute("src")
@@ -124,7 +124,7 @@ def test_run_all_leaves_the_explorer_on_a_small_screen(lab, page):
         readout.locator(".widget-readout").fill(value)
         page.keyboard.press("Enter")
 
-    page.get_by_role("tab", name="Exit time").click()
+    page.get_by_role("button", name="Exit time").click()
     tab.get_by_label("pin this curve").check()
     tab.get_by_label("logarithmic density").check()
     type_value("L", "5")
@@ -136,8 +136,7 @@ def test_run_all_leaves_the_explorer_on_a_small_screen(lab, page):
     screenshot(page, "explorer_pinned")
 
     type_value("L", "1000")
-    expect(tab).to_contain_text("N = 9, L = 1000")
-    type_value("N", "50")
+    type_value("N", "50")  # This comes before the kernel has lifted the limit of 5.
     expect(tab).to_contain_text("N = 50, L = 1000")
     type_value("back / hop", "0.9")
     expect(tab).to_contain_text("back / hop stops at 0.9")
@@ -157,11 +156,37 @@ def test_run_all_leaves_the_explorer_on_a_small_screen(lab, page):
     screenshot(page, "explorer_python")
     assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
 
+    # The tabs must also answer after the page is loaded again.
+    page.evaluate("jupyterapp.shell.currentWidget.context.save()")
+    page.goto(lab.format("copies/explorer.ipynb"))
+    page.wait_for_function(IDLE)
+    page.evaluate(
+        "(n => n.scrollToItem(n.widgets.length - 1))(jupyterapp.shell.currentWidget.content)"
+    )
+    page.get_by_role("button", name="Open lattice").click()
+    expect(tab).to_contain_text("α = 0.31")
 
-def test_the_animation_plays(lab, page):
-    page.goto(lab.format("copies/course/lesson1_gillespie.ipynb"))
-    assert_the_film_plays(page)
-    screenshot(page, "lesson")
+
+def test_a_player_is_a_still_until_its_cell_has_run_and_then_needs_no_kernel(lab, page):
+    page.goto(lab.format("copies/index.ipynb"))
+    page.wait_for_function(IDLE)
+    still = page.get_by_alt_text("Particles that hop along a lattice")
+    expect(still).to_be_visible()
+    assert page.locator("iframe.tasep-live").count() == 0
+
+    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+    page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
+    assert_it_plays(page.locator("iframe.tasep-live"))
+    expect(still).to_be_hidden()
+    screenshot(page, "player_light")
+
+    inside = page.frame_locator("iframe.tasep-live").locator("html")
+    for theme in ["Dark", "Light"]:
+        choice = {"theme": f"JupyterLab {theme}"}
+        page.evaluate(
+            "choice => jupyterapp.commands.execute('apputils:change-theme', choice)", choice
+        )
+        expect(inside).to_have_css("color-scheme", theme.lower())
 
 
 class Editor:

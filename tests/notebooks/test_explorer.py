@@ -14,7 +14,7 @@ from scipy import stats
 from support import PATIENCE, assert_close, assert_mean, assert_within_errors
 from tasep_core import Tasep, rational_mean
 from tasep_core.explorer import _panel, _results
-from tasep_core.explorer._tabs import WORKER, tab_widget
+from tasep_core.explorer._tabs import WORKER
 from tasep_core.reproduce._catalogue import ROOT
 
 SOURCE = "\n".join(
@@ -71,8 +71,9 @@ def no_worker(monkeypatch):
 
 def settle(panel):
     """The text under the picture, once the slow steps are done."""
-    if waiter := WORKER.waiter:
-        waiter.join(PATIENCE)
+    for _ in ["the present result", "the pinned one"]:
+        if waiter := WORKER.waiter:
+            waiter.join(PATIENCE)
     assert "Ready." in panel.status.value
     return words(panel.numbers)
 
@@ -281,9 +282,9 @@ def test_the_slider_shows_the_N_that_is_used(panels, no_worker, settings, N):
     move(panel := panels[EXIT], N=30, **settings)
     slider = panel.controls["N"]
     assert slider.value == panel.result.variables["model"].N == N
-    assert (slider.max == N or slider.disabled) and f"N stops at {N}" in panel.status.value
+    assert f"N stops at {N}" in panel.status.value
     panel.controls["L"].value = 1000
-    assert slider.max == 50 and not slider.disabled
+    assert slider.value == 30 and not slider.disabled
 
 
 def test_a_control_that_does_nothing_is_disabled_and_shows_what_is_used(panels, no_worker):
@@ -313,9 +314,18 @@ def test_a_typed_number_is_used_as_the_readout_shows_it(panels, no_worker):
     assert panels[EXIT].result.variables["model"] == Tasep(8, 60, hop_rate=0.3)
 
 
+def test_a_quarter_is_a_value_of_the_entry_rate(panels):
+    panels[OPEN].controls["alpha"].value = 0.25
+    assert "α = 0.25" in settle(panels[OPEN])
+
+
+def test_a_slow_ring_shows_its_error_and_its_times_in_full(explorer):
+    text = text_of(explorer, "exit_script", 2, 60, "ring", 1.0, 1.0, 1)
+    assert re.search(r"± 0\.0*[1-9]\d between t = 312,500 and 625,000", text)
+
+
 def test_the_tabs_are_in_the_order_of_the_notebook(panels):
-    tabs = tab_widget(list(panels.values()))
-    assert [tabs.get_title(k) for k in range(3)] == [EXIT, BETA, OPEN]
+    assert list(panels) == [EXIT, BETA, OPEN]
 
 
 def test_backward_hops_are_bounded_by_their_work(explorer, panels, no_worker):
@@ -340,6 +350,11 @@ def test_a_pinned_curve_stays_until_it_is_let_go(panels):
         assert np.array_equal(now["pinned"], first) and not np.array_equal(
             now["exact density"], first
         )
+    panel.controls["lattice"].value = "ring"
+    assert "Pinned" not in settle(panel)
+    panel.controls["lattice"].value = "finite"
+    assert "Pinned: N = 1" in settle(panel)
+    assert np.array_equal(curves(panel.drawn[-1])["pinned"], first)
     panel.pin.value = False
     assert "Pinned" not in settle(panel) and "pinned" not in curves(panel.drawn[-1])
 

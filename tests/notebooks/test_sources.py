@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 
 from support import PATIENCE, REPOSITORY, assert_within_errors, tags
+from tasep_core import Tasep, display
 from tasep_core.exact.two_particles import mean_gap
 from tasep_core.reproduce._catalogue import ROOT, all_notebooks, select
 
@@ -47,6 +48,22 @@ def test_every_cell_was_run_without_complaint(path):
             assert not any(
                 o.output_type == "error" or o.get("name") == "stderr" for o in cell.outputs
             )
+
+
+def test_the_stored_players_are_those_of_the_present_scripts():
+    def without_data(output):
+        return output.split("srcdoc=")[1].split("</title>")[1].split("new Player(")[0]
+
+    present = without_data(display.play(Tasep(1, 1))._repr_html_())
+    stored = [
+        (notebook.name, output.data["text/html"])
+        for notebook in all_notebooks()
+        for cell in nbformat.read(notebook.path, 4).cells
+        for output in cell.get("outputs", [])
+        if "srcdoc=" in output.get("data", {}).get("text/html", "")
+    ]
+    assert len(stored) >= 5
+    assert not [name for name, html in stored if without_data(html) != present], "make notebooks"
 
 
 @each_notebook
