@@ -29,7 +29,7 @@ def _measure(page: Page, file: Path, speed: int | None) -> dict[str, float]:
     begin = time.perf_counter()
     if speed is None:
         player.get_by_role("button", name="Run many").click()
-        player.wait_for_function("find('.summary').dataset.histories >= 1000", timeout=0)
+        player.wait_for_function("element('.summary').dataset.histories >= 1000", timeout=0)
     else:
         player.get_by_label("Speed").fill(str(speed))
         page.wait_for_timeout(1000 * WATCHED_SECONDS)

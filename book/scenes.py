@@ -90,11 +90,13 @@ def figure4() -> str:
 
 
 def phases() -> str:
-    # At first the right half is a queue, so the shock begins in the middle.
-    queue = range(OPEN_SITES // 2 + 1, OPEN_SITES + 1)
+    # The shock begins in the middle, between the densities 1/5 and 4/5 that the first rates give.
+    middle = OPEN_SITES // 2
+    start = [site for site in range(1, middle + 1) if site % 5 == 0]
+    start += [site for site in range(middle + 1, OPEN_SITES + 1) if site % 5 != 0]
     setups = {}
     for alpha, beta in itertools.product(OPEN_RATES, repeat=2):
-        model = Tasep(len(queue), OPEN_SITES, start=queue, entry_rate=alpha, exit_rate=beta)
+        model = Tasep(len(start), OPEN_SITES, start=start, entry_rate=alpha, exit_rate=beta)
         setups[_key(alpha, beta)] = setup_of(model, stationary_state(model)) | {
             "title": f"α = {alpha:g}, β = {beta:g}, L = {OPEN_SITES}",
             "timeScale": OPEN_TIME_SCALE,

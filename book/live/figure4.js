@@ -1,5 +1,5 @@
 // The scene "Figure 4, while you watch": 150 means, which settle onto their exact values.
-/* global COLOURS, Chart, Loop, Random, Tally, drawExitTimes, figures, find, showLegend,
+/* global COLOURS, Chart, Loop, Random, Tally, drawExitTimes, figures, element, showLegend,
    showSummary */
 /* exported Figure4 */
 
@@ -19,7 +19,7 @@ class Figure4 {
     this.onClick(".step", () => (this.goal = this.histories + 1));
     this.onClick(".restart", () => this.restart());
     this.onClick(".many", () => this.runManyOrStop());
-    showLegend(find(".legend"), [
+    showLegend(element(".legend"), [
       ...lengths.map((L, i) => ({ name: `L = ${L}`, colour: COLOURS_OF_LENGTHS[i], shape: "block" })),
       { name: "exact", colour: "#888", shape: "line" },
       { name: "the paper's recursion", shape: "dashes" },
@@ -29,7 +29,7 @@ class Figure4 {
   }
 
   onClick(selector, action) {
-    find(selector).addEventListener("click", () => {
+    element(selector).addEventListener("click", () => {
       action();
       this.showText();
       this.loop.wake();
@@ -70,8 +70,8 @@ class Figure4 {
   draw() {
     const { counts } = this;
     const x = [0, counts.length + 1];
-    const left = new Chart(find(".betas"), { x, y: [-1, Math.max(...this.exact.flat()) + 1] });
-    const right = new Chart(find(".misses"), { x, y: [-LARGEST_MISS, LARGEST_MISS] });
+    const left = new Chart(element(".betas"), { x, y: [-1, Math.max(...this.exact.flat()) + 1] });
+    const right = new Chart(element(".misses"), { x, y: [-LARGEST_MISS, LARGEST_MISS] });
     left.line(counts, this.recursion, { isDashed: true });
     right.line(x, [0, 0], { colour: "#888" });
     this.exact.forEach((exact, i) => {
@@ -87,7 +87,7 @@ class Figure4 {
   }
 
   showText() {
-    find(".many").textContent = this.isRunning ? "Stop" : "Run many";
+    element(".many").textContent = this.isRunning ? "Stop" : "Run many";
     const point = `N = ${this.counts.length} and L = ${this.lengths.at(-1)}`;
     const exact = figures(this.exact.at(-1).at(-1), 5);
     const recursion = figures(this.recursion.at(-1), 5);

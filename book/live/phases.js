@@ -1,5 +1,5 @@
 // The scene "Three phases": a player, with a setup for each point of a grid in the phase diagram.
-/* global COLOURS, Chart, Loop, Player, Slider, find */
+/* global COLOURS, Chart, Loop, Player, Slider, element */
 /* exported Phases */
 
 const PALE = "33"; // the opacity of a region's colour, as two hexadecimal digits
@@ -26,7 +26,7 @@ class Phases {
     this.β = new Slider("beta", rates, first, () => this.choose());
     this.player = new Player(this.setup);
     this.loop = new Loop(() => this.draw());
-    find(".diagram").addEventListener("click", (click) => this.tap(click));
+    element(".diagram").addEventListener("click", (click) => this.tap(click));
   }
 
   get setup() {
@@ -48,7 +48,7 @@ class Phases {
   }
 
   draw() {
-    const chart = new Chart(find(".diagram"), { x: [0, 1], y: [0, 1] });
+    const chart = new Chart(element(".diagram"), { x: [0, 1], y: [0, 1] });
     for (const { name, colour, α, β, at } of REGIONS) {
       chart.area(α, β, COLOURS[colour] + PALE);
       name.split(" ").forEach((word, line) => {
@@ -57,7 +57,7 @@ class Phases {
     }
     chart.line([0, 0.5], [0, 0.5]);
     chart.dot(this.α.value, this.β.value, chart.ink, 0.45);
-    find(".phase").textContent = describePhase(this.α.value, this.β.value);
+    element(".phase").textContent = describePhase(this.α.value, this.β.value);
     this.chart = chart;
     return false; // Nothing moves, so one frame is enough.
   }

@@ -1,11 +1,11 @@
 // A slider that chooses among a list of values, and shows the chosen one beside it.
-/* global find */
+/* global element */
 /* exported Slider */
 
 class Slider {
   constructor(name, values, first, onMove) {
     this.values = values;
-    this.input = find(`input[name="${name}"]`);
+    this.input = element(`input[name="${name}"]`);
     Object.assign(this.input, { min: 0, max: values.length - 1 });
     this.moveNear(first);
     this.input.addEventListener("input", () => {

@@ -38,9 +38,7 @@ new {program}({data});
 </body>
 </html>
 """
-# The frame stays hidden until its script shows it. The transition lets that script notice a change
-# of the theme; see live/page.js.
-_FRAME_STYLE = "display:none;width:100%;border:0;transition:color 1ms"
+_FRAME_STYLE = "display:none;width:100%;border:0"  # Its own script shows it; see live/page.js.
 _STILL_DPI = 90
 # Each stored output has its own copy of the scripts. Without these it is a third smaller.
 _INDENT_OR_COMMENT_LINE = re.compile(r"^ *(//.*\n)?", re.MULTILINE)

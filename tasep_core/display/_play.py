@@ -20,7 +20,7 @@ Setup = dict[str, Any]  # what the class Player of live/player.js takes
 _CURVE_POINTS = 100
 _TAIL_LEFT_OUT = 0.0005  # the probability beyond each end of the curve
 # The figures kept of a number that is only shown. Later ones could differ between machines.
-_FIGURES = 6
+_FIGURES = 8
 _STILL_SIZE = (6.4, 1.3)  # in inches
 
 

@@ -82,7 +82,9 @@ class TabWidget:
 
     def choose(self, chosen: int) -> None:
         """A panel is drawn when its tab is chosen, so the worker never serves a hidden one."""
-        for index, (button, panel) in enumerate(zip(self.buttons, self.panels, strict=True)):
-            button.button_style = "primary" if index == chosen else ""
-            panel.box.layout.display = "flex" if index == chosen else "none"
+        for button, panel in zip(self.buttons, self.panels, strict=True):
+            button.button_style = ""
+            panel.box.layout.display = "none"
+        self.buttons[chosen].button_style = "primary"
+        self.panels[chosen].box.layout.display = "flex"
         self.panels[chosen].redraw()

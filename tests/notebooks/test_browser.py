@@ -125,6 +125,7 @@ def test_run_all_leaves_the_explorer_on_a_small_screen(lab, page):
         page.keyboard.press("Enter")
 
     page.get_by_role("button", name="Exit time").click()
+    expect(tab).to_contain_text("N = 9, L = 60")
     tab.get_by_label("pin this curve").check()
     tab.get_by_label("logarithmic density").check()
     type_value("L", "5")
@@ -135,8 +136,8 @@ def test_run_all_leaves_the_explorer_on_a_small_screen(lab, page):
     assert_on_screen(page, tab)
     screenshot(page, "explorer_pinned")
 
+    type_value("N", "50")  # The browser must not cut this to the limit, which is still 5.
     type_value("L", "1000")
-    type_value("N", "50")  # This comes before the kernel has lifted the limit of 5.
     expect(tab).to_contain_text("N = 50, L = 1000")
     type_value("back / hop", "0.9")
     expect(tab).to_contain_text("back / hop stops at 0.9")

@@ -1,7 +1,7 @@
 // How a live page behaves: it fits into the page that holds it, and works only while in sight.
-/* exported find, Loop, figures, showSummary */
+/* exported element, Loop, figures, showSummary */
 
-function find(selector) {
+function element(selector) {
   return document.querySelector(selector);
 }
 
@@ -26,11 +26,21 @@ function takeTheTheme(frame) {
   document.documentElement.style.color = ink;
 }
 
+// Jupyter and the book note their theme in attributes of <html> or <body>. The system has one too.
+function onNewTheme(action) {
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", action);
+  const host = window.frameElement?.ownerDocument;
+  if (host) {
+    const observer = new MutationObserver(action);
+    observer.observe(host.documentElement, { attributes: true });
+    observer.observe(host.body, { attributes: true });
+  }
+}
+
 if (window.frameElement?.classList.contains("tasep-live")) {
   replaceTheStill(window.frameElement);
   takeTheTheme(window.frameElement);
-  // The frame's style gives its colour a transition, so any change of theme ends with this event.
-  window.frameElement.addEventListener("transitionend", () => takeTheTheme(window.frameElement));
+  onNewTheme(() => takeTheTheme(window.frameElement));
 } else {
   document.documentElement.classList.add("alone");
 }
@@ -51,8 +61,7 @@ class Loop {
     }).observe(document.body);
     // A new size or a new theme needs a new drawing.
     new ResizeObserver(() => this.wake()).observe(document.body);
-    window.frameElement?.addEventListener("transitionend", () => this.wake());
-    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.wake());
+    onNewTheme(() => this.wake());
   }
 
   wake() {
@@ -86,7 +95,7 @@ function withError({ mean, stderr }) {
 
 // `sentence(result)` gives the text for the reader. The attributes are for programs.
 function showSummary(histories, result, sentence) {
-  const summary = find(".summary");
+  const summary = element(".summary");
   summary.textContent = sentence(withError(result));
   Object.assign(summary.dataset, { histories, mean: result.mean, stderr: result.stderr });
 }

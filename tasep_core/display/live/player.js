@@ -4,7 +4,7 @@
 // is roughly the time of one history. It may have an exact `curve`, and `marks`, which are values
 // to compare with the mean.
 /* global COLOURS, ExitTimes, Histogram, LatticePicture, LongRun, Loop, Profile, Random, Trail,
-   figures, find, showLegend, showSummary */
+   figures, element, showLegend, showSummary */
 /* exported Player */
 
 const SECONDS_PER_TIME_SCALE = 12; // at the speed 1
@@ -28,7 +28,7 @@ class Player {
   }
 
   onUse(selector, event, action) {
-    find(selector).addEventListener(event, () => {
+    element(selector).addEventListener(event, () => {
       action();
       this.showText();
       this.loop.wake();
@@ -44,17 +44,17 @@ class Player {
     if (curve) legend.push({ name: curve.name, shape: "line" });
     if (model.isRecurrent) {
       this.experiment = new LongRun(model, new Random(seed), timeScale);
-      this.plot = new Profile(find(".plot"), this.experiment, setup);
+      this.plot = new Profile(element(".plot"), this.experiment, setup);
     } else {
       this.experiment = new ExitTimes(model, new Random(seed));
-      this.plot = new Histogram(find(".plot"), this.experiment, setup);
+      this.plot = new Histogram(element(".plot"), this.experiment, setup);
       for (const { name, colour } of marks) {
         legend.push({ name, colour: COLOURS[colour], shape: "dashes" });
       }
     }
-    showLegend(find(".legend"), legend);
-    find(".title").textContent = setup.title;
-    find(".axis").textContent = model.isRecurrent ? "density at each site" : "exit time";
+    showLegend(element(".legend"), legend);
+    element(".title").textContent = setup.title;
+    element(".axis").textContent = model.isRecurrent ? "density at each site" : "exit time";
     this.beginPictures();
     this.showText();
     this.loop.wake();
@@ -65,12 +65,12 @@ class Player {
   }
 
   get speed() {
-    return 2 ** find(".speed input").valueAsNumber;
+    return 2 ** element(".speed input").valueAsNumber;
   }
 
   beginPictures() {
-    this.picture = new LatticePicture(find(".lattice"), this.lattice);
-    this.trail = new Trail(find(".trail"), this.lattice, this.setup.timeScale);
+    this.picture = new LatticePicture(element(".lattice"), this.lattice);
+    this.trail = new Trail(element(".trail"), this.lattice, this.setup.timeScale);
     this.secondsSinceExit = 0;
   }
 
@@ -158,12 +158,12 @@ class Player {
   showText() {
     const { speed } = this;
     const speedText = speed < 1 ? `× 1/${1 / speed}` : `× ${speed}`;
-    find(".speed span").textContent = speedText;
-    find(".speed input").setAttribute("aria-valuetext", speedText);
-    find(".play").textContent = this.isPlaying ? "Pause" : "Play";
-    find(".many").textContent = this.goal === null ? "Run many" : "Stop";
-    find(".road").classList.toggle("waiting", this.goal !== null);
-    find(".clock").textContent = `t = ${figures(this.lattice.time, 3)}`;
+    element(".speed span").textContent = speedText;
+    element(".speed input").setAttribute("aria-valuetext", speedText);
+    element(".play").textContent = this.isPlaying ? "Pause" : "Play";
+    element(".many").textContent = this.goal === null ? "Run many" : "Stop";
+    element(".road").classList.toggle("waiting", this.goal !== null);
+    element(".clock").textContent = `t = ${figures(this.lattice.time, 3)}`;
     const { histories, result } = this.experiment;
     showSummary(histories, result, (mean) => this.summary(mean, result));
   }
