@@ -35,11 +35,11 @@ OPEN_TIME_SCALE = 300
 def write_scenes(folder: Path) -> None:
     """Write a piece of HTML for each scene. The pages include these."""
     folder.mkdir()
-    for scene in [front, emptying, figure4, phases]:
+    for scene in [front_page, emptying, figure4, phases]:
         (folder / f"{scene.__name__}.html").write_text(scene(), encoding="utf-8")
 
 
-def front() -> str:
+def front_page() -> str:
     model = Tasep(5, 20)
     body = f'<div class="low">{_player_body()}</div>'
     page = _page(body, [], "Player", setup_of(model, exit_time_law(model)))
@@ -63,7 +63,7 @@ def emptying_setup(N: int, L: int, q: float) -> Setup:
     try:
         setup = setup_of(model, exit_time_law(model))
     except PastLimit:
-        setup = setup_of(model)
+        setup = setup_of(model) | {"title": f"{model!r}: too large for an exact curve"}
     name = "paper's estimate" if q == 0 else "paper's estimate without backward hops"
     estimate = rounded(L + beta_recursion(N) * L**0.5)
     setup["marks"].append({"name": name, "value": estimate, "colour": "orange"})

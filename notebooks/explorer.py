@@ -115,8 +115,10 @@ def show_still(picture, text):
 play(Tasep(8, 60), law=exit_time_law(Tasep(8, 60)))
 
 # %% [markdown]
-# The first tab shows the same model, with sliders for its size and its rules. Its picture follows
-# below. On the left is one history, with time running upwards. Each particle has a line, unless
+# The live controls at the foot of this notebook begin with the same model. Here is the picture of
+# their first tab.
+#
+# On the left is one history, with time running upwards. Each particle has a line, unless
 # they or their hops are so many that only shading shows. On the right is the probability density of
 # $T$: the points come from many histories, and the black curve is exact. Its *width* is the
 # standard deviation of $T$.

@@ -1,14 +1,14 @@
 // The scene "Figure 4, while you watch": 150 means, which settle onto their exact values.
 /* global COLOURS, Chart, Loop, Random, Tally, drawExitTimes, figures, element, showLegend,
-   showSummary */
+   roundStep, showSummary, withError */
 /* exported Figure4 */
 
 const HISTORIES_OF_THE_PAPER = 1000;
 // The points move little from one frame to the next, so we give most of the time to simulating.
 const FIGURE_WORK_MILLISECONDS = 30;
 const COLOURS_OF_LENGTHS = [COLOURS.blue, COLOURS.orange, COLOURS.green];
-// The right panel shows this range. One history scatters by 0.6 to 1, and 1000 by about 0.03.
-const LARGEST_MISS = 0.4;
+// The right panel zooms in as the points settle, until it reaches this far to each side of 0.
+const CLOSEST_ZOOM = 0.2;
 
 class Figure4 {
   // `exact[i][N − 1]` is the exact β on the lattice of `lengths[i]` sites.
@@ -20,8 +20,7 @@ class Figure4 {
     this.onClick(".restart", () => this.restart());
     this.onClick(".many", () => this.runManyOrStop());
     showLegend(element(".legend"), [
-      ...lengths.map((L, i) => ({ name: `L = ${L}`, colour: COLOURS_OF_LENGTHS[i], shape: "block" })),
-      { name: "exact", colour: "#888", shape: "line" },
+      ...lengths.map((L, i) => ({ name: `L = ${L}`, colour: COLOURS_OF_LENGTHS[i], shape: "line" })),
       { name: "the paper's recursion", shape: "dashes" },
     ]);
     this.restart();
@@ -71,30 +70,32 @@ class Figure4 {
     const { counts } = this;
     const x = [0, counts.length + 1];
     const left = new Chart(element(".betas"), { x, y: [-1, Math.max(...this.exact.flat()) + 1] });
-    const right = new Chart(element(".misses"), { x, y: [-LARGEST_MISS, LARGEST_MISS] });
     left.line(counts, this.recursion, { isDashed: true });
-    right.line(x, [0, 0], { colour: "#888" });
-    this.exact.forEach((exact, i) => {
-      left.line(counts, exact, { colour: "#888", width: 0.08 });
+    const misses = this.betas.map((betas, i) => betas.map(({ mean }, k) => mean - this.exact[i][k]));
+    const worst = this.histories > 0 ? Math.max(...misses.flat().map(Math.abs)) : 0;
+    const reach = roundStep(Math.max(worst, CLOSEST_ZOOM));
+    const right = new Chart(element(".misses"), { x, y: [-reach, reach] });
+    right.line(x, [0, 0], { width: 0.07 });
+    COLOURS_OF_LENGTHS.forEach((colour, i) => {
+      left.line(counts, this.exact[i], { colour, width: 0.08 });
       if (this.histories === 0) return;
-      this.betas[i].forEach(({ mean }, index) => {
-        left.dot(counts[index], mean, COLOURS_OF_LENGTHS[i]);
-        // A point that is further off than the panel reaches waits at its edge.
-        const miss = Math.min(Math.max(mean - exact[index], -LARGEST_MISS), LARGEST_MISS);
-        right.dot(counts[index], miss, COLOURS_OF_LENGTHS[i]);
+      counts.forEach((N, k) => {
+        left.dot(N, this.betas[i][k].mean, colour);
+        right.dot(N, misses[i][k], colour);
       });
     });
   }
 
   showText() {
     element(".many").textContent = this.isRunning ? "Stop" : "Run many";
-    const point = `N = ${this.counts.length} and L = ${this.lengths.at(-1)}`;
-    const exact = figures(this.exact.at(-1).at(-1), 5);
-    const recursion = figures(this.recursion.at(-1), 5);
-    showSummary(this.histories, this.betas.at(-1).at(-1), (beta) => {
-      const histories = this.histories.toLocaleString("en");
-      const measured = this.histories > 0 ? `Simulated: ${beta}. ` : "";
-      return `Histories: ${histories}. β at ${point}. ${measured}Exact: ${exact}. Recursion: ${recursion}.`;
-    });
+    const last = this.betas.at(-1).at(-1);
+    const sentences = [
+      `Histories: ${this.histories.toLocaleString("en")}.`,
+      `At N = ${this.counts.length} and L = ${this.lengths.at(-1)},`,
+      `the recursion gives β = ${figures(this.recursion.at(-1), 5)}.`,
+      `Exact: ${figures(this.exact.at(-1).at(-1), 5)}.`,
+    ];
+    if (this.histories > 0) sentences.push(`Simulated: ${withError(last)}.`);
+    showSummary(sentences.join(" "), this.histories, last);
   }
 }

@@ -40,7 +40,7 @@ new {program}({data});
 """
 _FRAME_STYLE = "display:none;width:100%;border:0"  # Its own script shows it; see live/page.js.
 _STILL_DPI = 90
-# Each stored output has its own copy of the scripts. Without these it is a third smaller.
+# Each stored output has its own copy of the scripts. We drop indents and comments from it.
 _INDENT_OR_COMMENT_LINE = re.compile(r"^ *(//.*\n)?", re.MULTILINE)
 
 

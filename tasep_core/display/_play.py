@@ -1,5 +1,6 @@
 """A model that plays in the browser. This file describes it to the simulator in `live/`."""
 
+import math
 import os
 import reprlib
 from pathlib import Path
@@ -113,12 +114,12 @@ def setup_of(model: Tasep, law: Any = None, rng: Any = None) -> Setup:
 
 
 def _model_for_the_browser(model: Tasep) -> dict[str, Any]:
-    # `Rules` would move a speed that all particles share into the rates. Here speeds stay apart.
+    # `Rules` moves a speed that all particles share into the rates, where it would count twice.
     rules = Rules(model.replace(speeds=None))
     speeds = None if model.speeds is None else [float(speed) for speed in model.speeds]
     return {
         "L": rules.L,
-        "isFinite": rules.is_finite,
+        "isInfinite": rules.is_infinite,
         "isRing": rules.is_ring,
         "isRecurrent": rules.is_recurrent,
         "start": rules.start[::-1],  # from the front, like the speeds
@@ -133,14 +134,17 @@ def _model_for_the_browser(model: Tasep) -> dict[str, Any]:
 
 
 def _time_scale(rules: Rules) -> float:
-    """Roughly the time of one history, or of two crossings. It only sets the pace of the player."""
+    """Roughly the time of one history. It only sets the pace of the player.
+
+    For a model that never empties, it is the time in which a particle crosses the lattice twice.
+    """
     if rules.is_recurrent:
         total_rates = rules.site_rates + rules.back_rate
         crossing = np.sum(1 / total_rates[total_rates > 0]) / rules.slowest_speed
         wait_for_entry = 1 / rules.entry_rate if rules.entry_rate > 0 else 0
         return float(2 * (crossing + wait_for_entry)) or 1.0  # It is 0 only if all rates are 0.
 
-    # Each particle ahead delays the last one by about three of its longest stays on a site.
+    # Each particle ahead delays the last one by about three stays on the slowest site.
     particles, entry_time = rules.N, 0.0
     if rules.entry_rate > 0:
         entry_time = rules.entry_until
@@ -158,7 +162,7 @@ def _require_few_hops(model: Tasep, until: float | None) -> None:
 
 
 def _exact_law(law: Any, model: Tasep) -> Setup:
-    """The curve and the mark for the law of the exit time."""
+    """The density of the exit time as a curve, and its mean as a mark on the histogram."""
     is_a_law = all(hasattr(law, name) for name in ["pdf", "ppf", "mean"])
     lacks_parameters = getattr(law, "numargs", 0) > 0  # such as `scipy.stats.gamma` itself
     if not is_a_law or lacks_parameters:
@@ -175,24 +179,28 @@ def _exact_law(law: Any, model: Tasep) -> Setup:
     kind = "given" if rules is None else "exact"
     return {
         "curve": {"name": f"{kind} law", "x": rounded(times), "y": rounded(density)},
-        "marks": [{"name": f"{kind} mean", "value": rounded(mean), "colour": "green"}],
+        "marks": [{"name": f"{kind} mean", "value": rounded(mean)}],
     }
 
 
 def _exact_state(state: Any, model: Tasep) -> Setup:
-    """The curve and the mark for a stationary state."""
-    from tasep_core.exact.stationary import StationaryState  # This import loads numba too.
+    """The stationary density as a curve, and the current as a value for the summary."""
+    # This import loads numba too.
+    from tasep_core.exact.stationary import StationaryState, stationary_state
 
     if not isinstance(state, StationaryState):
         raise TypeError(
             f"{model!r} never empties, so law must be stationary_state(model), "
             f"not {reprlib.repr(state)}"
         )
-    if len(state.density) != model.L:
-        raise ValueError(f"law has {len(state.density)} sites, but the model has L = {model.L}")
+    # A state does not know its model, so we can only tell by solving the model again.
+    own = stationary_state(model)
+    has_own_density = len(state.density) == model.L and np.allclose(state.density, own.density)
+    if not has_own_density or not math.isclose(state.current, own.current):
+        raise ValueError(f"law is the stationary state of another model than {model!r}")
     sites = list(range(1, model.L + 1))
     return {
-        "curve": {"name": "exact", "x": sites, "y": rounded(state.density)},
+        "curve": {"name": "exact density", "x": sites, "y": rounded(state.density)},
         "marks": [{"name": "exact current", "value": rounded(state.current)}],
     }
 

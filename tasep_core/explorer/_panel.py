@@ -155,7 +155,7 @@ class Panel:
         return run_quick(script)
 
     def _start_slow_steps(self) -> None:
-        """Finish the present result, and then the pinned one, which may have been pinned early."""
+        """Run those of the present result, and then of a curve that was pinned before its own."""
         results = [result for result in [self.result, self.pinned] if result is not None]
         unfinished = [result for result in results if result.script.slow and not result.has_slow]
         if not unfinished:
@@ -164,15 +164,15 @@ class Panel:
             return
         script = unfinished[0].script
 
-        def finished(result: Result, answer: Variables) -> Result:
+        def updated(result: Result, answer: Variables) -> Result:
             return result.with_slow(answer) if _compute_the_same(result.script, script) else result
 
         def on_answer(answer: Variables) -> None:
             assert self.result is not None  # Clearing the result cancels the job.
             try:
-                self.result = finished(self.result, answer)
+                self.result = updated(self.result, answer)
                 if self.pinned is not None:
-                    self.pinned = finished(self.pinned, answer)
+                    self.pinned = updated(self.pinned, answer)
                 self._show(self.result)
                 self._start_slow_steps()
             except Exception as error:
@@ -180,7 +180,8 @@ class Panel:
 
         def on_failure(reason: str) -> None:
             self._say_failure(
-                f"Only the first simulation is shown, since the rest failed: {reason}"
+                f"For {script.title}, only the first simulation is shown, "
+                f"since the rest failed: {reason}"
             )
 
         self._say(script.waiting)

@@ -1,4 +1,4 @@
-"""Showing several live views as tabs, which share one second process."""
+"""Showing several live views as tabs, which share one background process."""
 
 from collections.abc import Sequence
 

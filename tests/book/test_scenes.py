@@ -58,7 +58,7 @@ def test_every_place_of_the_sliders_has_its_model_and_the_papers_estimate(visit)
         if N <= L:
             for name, value in zip(CHOICES, values, strict=True):
                 sliders[name].fill(str(CHOICES[name].index(value)))
-            expect(emptying.locator(".title")).to_have_text(repr(Tasep(N, L, back_rate=q)))
+            expect(emptying.locator(".title")).to_contain_text(repr(Tasep(N, L, back_rate=q)))
             text = emptying.locator(".summary").inner_text()
             assert text.endswith(f": {L + beta_recursion(N) * L**0.5:#.5g}.")
             assert "Exact mean" in text or (q > 0 and N > 1)
@@ -76,6 +76,7 @@ def test_figure_4_runs_the_papers_histories(visit):
     for name, histories in [("Step", "1"), ("Restart", "0"), ("Run many", "1000")]:
         figure.get_by_role("button", name=name).click()
         expect(figure.locator(".summary")).to_have_attribute("data-histories", histories)
+        screenshot(figure.owner.page, f"figure4_{histories}")
     exact = (exit_time_law(Tasep(50, 1000)).mean() - 1000) / 1000**0.5
     expect(figure.locator(".summary")).to_contain_text(f"Exact: {exact:.3f}.")
 
@@ -104,3 +105,10 @@ def test_the_scenes_follow_the_theme_and_fit_a_phone(visit):
         expect(inside).to_have_css("color-scheme", theme)
         assert inside.evaluate("html => html.scrollWidth <= html.clientWidth")
         screenshot(page, f"scene_{number}_{theme}")
+
+
+def test_a_lessons_player_is_dark_on_a_dark_page(visit):
+    page = visit("notebooks/course/lesson4_traffic")
+    page.evaluate("document.documentElement.dataset.theme = 'dark'")
+    expect(scene(page, 0).locator("html")).to_have_css("color-scheme", "dark")
+    screenshot(page, "lesson_dark")

@@ -45,7 +45,8 @@ def test_a_law_becomes_a_curve_and_a_mean():
         (MODEL, {"law": exit_time_law(Tasep(2, 10))}, r"last exit of Tasep\(N=3"),
         (MODEL, {"law": exit_time_law(MODEL, exits=2)}, "exits=2"),
         (RING, {"law": exit_time_law(MODEL)}, r"law must be stationary_state\(model\)"),
-        (RING, {"law": stationary_state(RING.replace(L=9))}, "law has 9 sites"),
+        (RING, {"law": stationary_state(RING.replace(L=9))}, "another model"),
+        (RING, {"law": stationary_state(RING.replace(hop_rate=2))}, "another model"),
     ],
 )
 def test_a_mistake_is_named(model, options, said):

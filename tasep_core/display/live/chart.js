@@ -26,10 +26,11 @@ function roundStep(least) {
 // Round values from `low` to `high`, at least `spacing` apart, each with its label.
 function ticks([low, high], spacing) {
   const step = roundStep(spacing);
+  const leadingDigit = Number(step.toExponential(0)[0]);
   const found = [];
   for (let multiple = Math.ceil(low / step); multiple * step <= high; multiple++) {
     // The multiple 25 of the step 5, for example, needs three figures, and 0 needs one.
-    const count = String(Math.abs(multiple * Number(step.toExponential(0)[0]))).length;
+    const count = String(Math.abs(multiple * leadingDigit)).length;
     found.push({ value: multiple * step, label: figures(multiple * step, count) });
   }
   return found;
@@ -48,7 +49,9 @@ class Chart {
 
     this.line([x[0], x[1]], [y[0], y[0]], { width: 0.07 });
     const xPerEm = (em * (x[1] - x[0])) / (this.right - this.left);
-    for (const { value, label } of ticks(x, Math.max(3.5 * xPerEm, leastXStep))) {
+    const labelWidth = pen.measureText(figures(x[1], 2)).width / em;
+    const spacing = Math.max(labelWidth + 1.5, 3.5) * xPerEm;
+    for (const { value, label } of ticks(x, Math.max(spacing, leastXStep))) {
       pen.fillRect(this.across(value) - 0.5, this.bottom, 1, 0.25 * em);
       this.write(label, this.across(value), this.bottom + 0.9 * em, "center");
     }

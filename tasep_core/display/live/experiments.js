@@ -49,15 +49,17 @@ class ExitTimes {
   }
 }
 
+// A ring, or a lattice with entry, has one endless history. We cut its time in three ways:
+//
+// - A *stretch* lasts about two crossings of the lattice. It takes the place of a history.
+// - A *look* notes which sites are occupied, for the density. Looks come at regular times.
+// - A *block* has some looks and the hops between them. The scatter of the blocks gives the error
+//   of the current. As the run goes on, neighbours are joined, so the blocks become independent.
 const LOOKS_IN_A_STRETCH = 64;
-// A long run is cut into blocks of equal length, whose scatter gives the error of the current. When
-// there are this many, neighbours are joined. So the blocks grow, and become independent.
-const MOST_BLOCKS = 64;
+const MOST_BLOCKS = 64; // With this many, neighbours are joined.
 // The earliest blocks remember the start, so they are left out of the averages.
 const SHARE_LEFT_OUT = 0.25;
 
-// One endless history, of a ring or of a lattice with entry. We look at it at regular times.
-// Each `stretch` of its time counts as a history.
 class LongRun {
   constructor(model, random, stretch) {
     this.lattice = new Lattice(model, random);

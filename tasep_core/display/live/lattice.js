@@ -1,7 +1,11 @@
 // One history of the model, by Gillespie's algorithm. This file has all the rules of the model.
 //
-// A `model` has the fields that _play.py writes. Particles are numbered 0, 1, 2, … from the front,
-// and one that enters takes the next number. So particle k − 1 is always the one ahead of k.
+// A `model` comes from _play.py, with the options of `Tasep`: L, isRing, isInfinite, start, rates,
+// backRate, entryRate, entryUntil, footprint and speeds. A particle at the position x covers
+// `footprint` sites, from x on to the right.
+//
+// Particles are numbered 0, 1, 2, … from the front, and one that enters takes the next number. So
+// particle k − 1 is always the one ahead of k.
 /* exported Lattice */
 
 // `advance` returns after this many events, about a millisecond, so that a page never freezes.
@@ -73,7 +77,8 @@ class Lattice {
     this.drawNextTime();
   }
 
-  // Whether the lattice is empty for good. Then `time` is the exit time.
+  // Whether sites 1..L are empty for good. Then `time` is the exit time. It is enough that nothing
+  // can move, since _play.py refuses a model in which a particle can get stuck before the exit.
   get isOver() {
     return this.moves.total === 0 && !this.isEntryOpen && !this.model.isRing;
   }
@@ -98,7 +103,8 @@ class Lattice {
     return sites;
   }
 
-  // Go on towards the time `until`. The history does not depend on how it is cut into such calls.
+  // Go on towards the time `until`. If we get there, `time` is exactly `until`.
+  // The history does not depend on how it is cut into such calls.
   advance(until) {
     for (let event = 0; event < EVENTS_AT_ONCE && !this.isOver; event++) {
       if (this.nextTime > until) {
@@ -130,6 +136,7 @@ class Lattice {
       this.positions[this.rear % this.slots] = 0; // It hops in from outside.
       this.hop(this.rear, +1);
     } else {
+      // The slots are used in a circle, so we count round from that of the front particle.
       const slot = move >> 1;
       const placesFromTheFront = (slot - (this.front % this.slots) + this.slots) % this.slots;
       this.hop(this.front + placesFromTheFront, move % 2 === 0 ? +1 : -1);
@@ -137,10 +144,11 @@ class Lattice {
   }
 
   hop(particle, direction) {
-    const { L, isFinite, isRing } = this.model;
+    const { L, isInfinite, isRing } = this.model;
     this.positions[particle % this.slots] += direction;
     this.netHops += direction;
-    if (isFinite && this.positionOf(particle) > L) this.front += 1;
+    const hasExit = !isRing && !isInfinite;
+    if (hasExit && this.positionOf(particle) > L) this.front += 1;
 
     // A hop changes the room of the particle itself, and of its two neighbours.
     this.updateRates(particle);
@@ -173,13 +181,13 @@ class Lattice {
 
   // The position of the next particle ahead, or of a wall that acts like one.
   obstacleAhead(particle) {
-    const { L, isFinite, isRing, footprint } = this.model;
+    const { L, isInfinite, isRing, start, footprint } = this.model;
     if (particle > this.front) return this.positionOf(particle - 1);
     if (isRing) return this.positionOf(this.rear) + L;
-    if (isFinite) return Infinity;
-    // On the infinite lattice we put a wall where it leaves just enough room for all particles
+    if (!isInfinite) return Infinity;
+    // On the infinite lattice we put a wall where it leaves just enough room for all N particles
     // past site L. That changes nothing on the sites 1..L, and ends the history at the exit time.
-    return L + 1 + this.slots * footprint;
+    return L + 1 + start.length * footprint;
   }
 
   obstacleBehind(particle) {

@@ -1,5 +1,5 @@
 // How a live page behaves: it fits into the page that holds it, and works only while in sight.
-/* exported element, Loop, figures, showSummary */
+/* exported element, Loop, figures, withError, showSummary */
 
 function element(selector) {
   return document.querySelector(selector);
@@ -48,8 +48,8 @@ if (window.frameElement?.classList.contains("tasep-live")) {
 // After a longer gap, such as in a hidden tab, the motion goes on from where it was.
 const LONGEST_FRAME_SECONDS = 0.1;
 
-// Calls `frame(seconds)` once for each `wake()`, with the time since the frame before. It goes on
-// for as long as `frame` returns true, but only while the page is in sight.
+// `wake()` starts the frames. Each calls `frame(seconds)`, with the time since the one before. They
+// go on for as long as that returns true, but only while the page is in sight.
 class Loop {
   constructor(frame) {
     this.frame = frame;
@@ -80,7 +80,7 @@ class Loop {
 // A number with this many significant figures, and with an exponent only if it is far from 1.
 function figures(value, count) {
   const size = Math.abs(value);
-  if (size >= 1e9 || (size > 0 && size < 1e-4)) return value.toExponential(count - 1);
+  if (size >= 1e6 || (size > 0 && size < 1e-4)) return value.toExponential(count - 1);
   const digitsBeforePoint = size > 0 ? Math.floor(Math.log10(size)) + 1 : 1;
   return value.toFixed(Math.max(count - digitsBeforePoint, 0));
 }
@@ -93,9 +93,9 @@ function withError({ mean, stderr }) {
   return `${figures(mean, count)} ± ${figures(stderr, 2)}`;
 }
 
-// `sentence(result)` gives the text for the reader. The attributes are for programs.
-function showSummary(histories, result, sentence) {
+// The text is for the reader, and the attributes are for programs.
+function showSummary(text, histories, result) {
   const summary = element(".summary");
-  summary.textContent = sentence(withError(result));
+  summary.textContent = text;
   Object.assign(summary.dataset, { histories, mean: result.mean, stderr: result.stderr });
 }

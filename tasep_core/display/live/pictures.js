@@ -105,6 +105,10 @@ class Trail {
     this.pen = canvas.getContext("2d");
   }
 
+  hasKeptUpWith(lattice) {
+    return lattice === this.lattice && lattice.time < this.nextTime;
+  }
+
   addRow() {
     const { pen, lattice } = this;
     pen.globalCompositeOperation = "copy";
@@ -171,8 +175,8 @@ class Histogram {
     const counts = new Array(binOf(high) + 1).fill(0);
     for (const time of times) counts[binOf(time)] += 1;
     const brick = 1 / (Math.max(times.length, BRICKS_THAT_FILL) * binWidth);
-    const lowestTop = curve ? Math.max(...curve.y) : 2 / (high - low);
-    const top = 1.1 * Math.max(brick * Math.max(...counts), lowestTop);
+    const leastHeight = curve ? Math.max(...curve.y) : 2 / (high - low);
+    const top = 1.15 * Math.max(brick * Math.max(...counts), leastHeight);
 
     const end = start + counts.length * binWidth;
     const chart = new Chart(this.canvas, { x: [start, end], y: [0, top], hasYTicks: false });
@@ -186,7 +190,7 @@ class Histogram {
     counts.forEach((count, bin) => chart.bar(edgesOf(bin), [0, brick * count], COLOURS.blue));
     if (curve) chart.line(curve.x, curve.y);
     for (const { value, colour } of marks) {
-      chart.line([value, value], [0, top], { colour: COLOURS[colour], isDashed: true });
+      chart.line([value, value], [0, top], { colour: COLOURS[colour], width: 0.18, isDashed: true });
     }
   }
 }

@@ -4,7 +4,7 @@
 // is roughly the time of one history. It may have an exact `curve`, and `marks`, which are values
 // to compare with the mean.
 /* global COLOURS, ExitTimes, Histogram, LatticePicture, LongRun, Loop, Profile, Random, Trail,
-   figures, element, showLegend, showSummary */
+   figures, element, showLegend, showSummary, withError */
 /* exported Player */
 
 const SECONDS_PER_TIME_SCALE = 12; // at the speed 1
@@ -19,16 +19,16 @@ class Player {
   constructor(setup) {
     this.isPlaying = !matchMedia("(prefers-reduced-motion: reduce)").matches;
     this.loop = new Loop((seconds) => this.frame(seconds));
-    this.onUse(".play", "click", () => this.playOrPause());
-    this.onUse(".step", "click", () => this.step());
-    this.onUse(".restart", "click", () => this.load(this.setup));
-    this.onUse(".many", "click", () => this.runManyOrStop());
-    this.onUse(".speed input", "input", () => {});
+    this.onClick(".play", () => this.playOrPause());
+    this.onClick(".step", () => this.step());
+    this.onClick(".restart", () => this.load(this.setup));
+    this.onClick(".many", () => this.runManyOrStop());
+    element(".speed input").addEventListener("input", () => this.showText());
     this.load(setup);
   }
 
-  onUse(selector, event, action) {
-    element(selector).addEventListener(event, () => {
+  onClick(selector, action) {
+    element(selector).addEventListener("click", () => {
       action();
       this.showText();
       this.loop.wake();
@@ -40,7 +40,8 @@ class Player {
     const { model, seed, timeScale, curve, marks } = setup;
     this.setup = setup;
     this.goal = null; // During "Run many", this is the number of histories at which it ends.
-    const legend = [{ name: "simulated", colour: COLOURS.blue, shape: "block" }];
+    const measured = model.isRecurrent ? "simulated density" : "simulated";
+    const legend = [{ name: measured, colour: COLOURS.blue, shape: "block" }];
     if (curve) legend.push({ name: curve.name, shape: "line" });
     if (model.isRecurrent) {
       this.experiment = new LongRun(model, new Random(seed), timeScale);
@@ -54,7 +55,8 @@ class Player {
     }
     showLegend(element(".legend"), legend);
     element(".title").textContent = setup.title;
-    element(".axis").textContent = model.isRecurrent ? "density at each site" : "exit time";
+    element(".speeds").hidden = new Set(model.speeds).size < 2;
+    element(".axis").textContent = model.isRecurrent ? "site" : "exit time";
     this.beginPictures();
     this.showText();
     this.loop.wake();
@@ -105,8 +107,11 @@ class Player {
   // An unfinished history goes on in view. To drop it would favour the short ones.
   stopMany() {
     this.goal = null;
-    if (this.lattice.isOver) this.experiment.beginNextHistory();
-    this.beginPictures();
+    if (this.trail.hasKeptUpWith(this.lattice)) {
+      this.picture = new LatticePicture(element(".lattice"), this.lattice);
+    } else {
+      this.beginPictures();
+    }
   }
 
   // The work of one frame. It returns whether another frame is needed.
@@ -128,7 +133,13 @@ class Player {
   runMany(deadline) {
     while (this.experiment.histories < this.goal && performance.now() < deadline) {
       if (this.lattice.isOver) this.experiment.beginNextHistory();
-      this.experiment.advance(Infinity);
+      if (this.experiment.histories < this.goal - 1) {
+        this.experiment.advance(Infinity);
+      } else {
+        // The last history leaves its trail, so that there is something to see afterwards.
+        if (!this.trail.hasKeptUpWith(this.lattice)) this.beginPictures();
+        this.watchUntil(this.trail.nextTime, deadline);
+      }
     }
     if (this.experiment.histories >= this.goal) this.stopMany();
   }
@@ -165,11 +176,11 @@ class Player {
     element(".road").classList.toggle("waiting", this.goal !== null);
     element(".clock").textContent = `t = ${figures(this.lattice.time, 3)}`;
     const { histories, result } = this.experiment;
-    showSummary(histories, result, (mean) => this.summary(mean, result));
+    showSummary(this.summary(histories, result), histories, result);
   }
 
-  summary(mean, result) {
-    const { histories } = this.experiment;
+  summary(histories, result) {
+    const mean = withError(result);
     let measured = `Mean exit time of ${histories.toLocaleString("en")} histories: ${mean}.`;
     if (this.setup.model.isRecurrent) {
       measured = Number.isNaN(result.mean) ? "No current is measured yet." : `Current: ${mean}.`;
