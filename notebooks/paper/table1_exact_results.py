@@ -35,7 +35,7 @@ L_max, L_max_transform, histories, seed = integers(
     L_max=L_max, L_max_transform=L_max_transform, histories=histories, seed=seed
 )
 particles = integer_list("particles", particles)
-in_range(1, L_max=L_max)
+in_range(1, 10**12, L_max=L_max)
 if min(particles) > L_max:
     raise ValueError(f"particles = {min(particles)} do not fit on L_max = {L_max} sites")
 in_range(1, 10**9, histories=histories)
@@ -44,7 +44,7 @@ for name, L, most in [("L_max", L_max, 200_000), ("L_max_transform", L_max_trans
     L = min(L, L_max)
     N = max([N for N in particles if N <= L], default=0)
     # The exact solvers have these limits on the number of configurations.
-    if N > 20 or count_configurations(Tasep(N, L)) > most:
+    if N > 20 or (N > 0 and count_configurations(Tasep(N, L)) > most):
         raise ValueError(f"{name} = {L} is too long for particles = {N}; use a smaller one")
 
 # %% tags=["folded"]
