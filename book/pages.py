@@ -9,15 +9,17 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_output
 
 from book.launch import Repository
-from book.pictures import describe_pictures, open_with_the_figure
+from book.pictures import FIGURES, describe_pictures, open_with_the_figure
 from tasep_core.reproduce._catalogue import Notebook, all_notebooks
 
 BOOK = Path(__file__).resolve().parent
-FIGURES = BOOK.parent / "figures"
 _KINDS = {
+    "_paper.pdf": "Paper's layout (PDF)",
+    "_paper.png": "Paper's layout (PNG)",
     ".pdf": "Figure (PDF)",
     ".png": "Figure (PNG)",
     ".csv": "Data (CSV)",
+    "_exits.csv": "Each exit (CSV)",
     ".md": "Table (Markdown)",
     ".tex": "Table (LaTeX)",
 }

@@ -4,6 +4,7 @@ import base64
 import io
 import re
 from html import escape
+from pathlib import Path
 
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
@@ -13,6 +14,7 @@ from tasep_core.reproduce._catalogue import has_tag
 
 # A comment that begins with these words, and the comment lines that follow it.
 _DESCRIPTION = re.compile(r"^ *# Picture:(.*\n(?: *#.*\n)*)", re.MULTILINE)
+FIGURES = Path(__file__).resolve().parents[1] / "figures"
 _PNG = "image/png"
 _ALT_IN_HTML = re.compile(r'(<img alt="[^"]*)')
 
@@ -78,6 +80,8 @@ def _figure_directive(output: NotebookNode, name: str, description: str, caption
     """MyST that shows the saved PNG, which is sharper than the notebook's, at the same width."""
     width = Image.open(io.BytesIO(base64.b64decode(output.data[_PNG]))).width
     description = description.replace('"', "'")
+    if (FIGURES / f"{name}_paper.png").exists():  # The paper's own layout comes first.
+        name += "_paper"
     return (
         f"```{{figure}} /downloads/{name}.png\n"
         f':alt: "{description}"\n'

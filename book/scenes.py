@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from book.pictures import FIGURES
 from tasep_core import Tasep, beta_recursion, exit_time_law, stationary_state
 from tasep_core._limits import PastLimit
 from tasep_core.display import plot_phase_diagram
@@ -14,7 +15,7 @@ from tasep_core.display._live import LIVE, PLAYER_SCRIPTS, framed, live_page
 from tasep_core.display._play import Setup, rounded, setup_of, still_of
 
 SCENES = Path(__file__).with_name("live")
-EXACT_BETAS = Path(__file__).resolve().parents[1] / "figures/exact_beta.csv"
+EXACT_BETAS = FIGURES / "exact_beta.csv"
 
 # With backward hops, each of these models is either solved in seconds, or past the package's limit.
 # Each N from 10 on is also an L, so that one slider can push the other to N = L.

@@ -29,9 +29,10 @@ print(f"exact:       {exit_time_law(model).mean():.2f}")
 print(f"the paper's: {model.L + beta_recursion(model.N) * model.L**0.5:.2f}")
 
 # %% [markdown]
-# The paper finds $\beta_N$ from an approximate recursion. With the true one and a third term,
+# The paper finds $\beta_N$ from an approximate recursion. With the exact coefficient
+# $\beta_N^\infty$ and a third term,
 #
-# $$T \approx L + \beta_N\sqrt L + \gamma_N$$
+# $$T \approx L + \beta_N^\infty\sqrt L + \gamma_N$$
 #
 # gives $T - L$ to half a percent over all of the paper's Figure 4:
 
@@ -81,6 +82,7 @@ display.play(short, law=exit_time_law(short))
 # - [From a measured run-off to a rate](beyond/fit_run_off.ipynb): four real curves, or your own
 # - [Many particles](beyond/large_n.ipynb): Johansson's limit, the conjecture, and Tracy–Widom
 # - [Particles without exclusion](beyond/without_exclusion.ipynb)
+# - [Your own model](beyond/my_model.ipynb): these options together, and a notebook to copy
 # - [The paper's claims, checked](beyond/claims.ipynb)
 #
 # ## Learn TASEP

@@ -25,6 +25,12 @@ _KERNEL = {
 _NOT_HEADER = {*_KERNEL, AGREED, "jupytext", "vscode", "widgets"}
 _CELL_FILTER = "-jupyter,-vscode"
 _CELL_DEFAULTS = [("editable", True), ("slideshow", {"slide_type": ""})]
+# In the .py, jupytext would take such a line for the start of a cell, as it takes "# %%". So there
+# we put a backslash before the marker, and we take it away again when we read the file.
+_LINE_LIKE_A_MARKER = re.compile(
+    r"^(?P<start>[ \t]*#?[ \t]*)(?P<marker>\\*(?:%%+(?:\s|$)|In\[[\d ]*\]:|<codecell>))",
+    re.MULTILINE,
+)
 
 
 def digest(text: str) -> str:
@@ -38,6 +44,8 @@ def digest(text: str) -> str:
 def to_stored(text: str, outputs: NotebookNode | None) -> NotebookNode:
     """The notebook that `text` describes, with the outputs and pasted images of `outputs`."""
     source = jupytext.reads(text, _FORMAT)
+    for cell in source.cells:
+        cell.source = _without_escapes(cell.source)
     cells = combine_inputs_with_outputs(source, outputs or new_notebook()).cells
     for number, (cell, plain) in enumerate(zip(cells, source.cells, strict=True)):
         metadata = _settings(plain)
@@ -56,7 +64,9 @@ def to_text(notebook: NotebookNode, old_text: str = "") -> str:
     """The .py of `notebook`, laid out like `old_text` wherever the two say the same."""
     old = jupytext.reads(old_text, _FORMAT)
     cells = [
-        from_dict(cell | {"source": cell.source.rstrip(), "metadata": _settings(cell)})
+        from_dict(
+            cell | {"source": _with_escapes(cell.source.rstrip()), "metadata": _settings(cell)}
+        )
         for cell in notebook.cells
     ]
     _space_out(cells, old.cells)
@@ -73,6 +83,16 @@ def to_text(notebook: NotebookNode, old_text: str = "") -> str:
     bare = new_notebook(metadata=from_dict(header | {"jupytext": options}))
     bare.cells = cells
     return start + jupytext.writes(bare, _FORMAT)
+
+
+def _with_escapes(source: str) -> str:
+    return _LINE_LIKE_A_MARKER.sub(lambda line: f"{line['start']}\\{line['marker']}", source)
+
+
+def _without_escapes(source: str) -> str:
+    return _LINE_LIKE_A_MARKER.sub(
+        lambda line: line["start"] + line["marker"].removeprefix("\\"), source
+    )
 
 
 def _header(notebook: NotebookNode) -> dict[str, Any]:

@@ -55,7 +55,8 @@ plt.show()
 #
 # $$\langle T\rangle \simeq L + \beta_N\sqrt L, \tag{3.1}$$
 #
-# with a coefficient $\beta_N$ that grows with $N$. We want to know why, and what $\beta_N$ is.
+# with a coefficient $\beta_N$ that grows with $N$. We want to know why, and to estimate $\beta_N$
+# as the paper does. ([Lesson 6](lesson6_growth.ipynb) finds its exact value, $\beta_N^\infty$.)
 #
 # ## The infinite lattice
 #

@@ -7,8 +7,9 @@
 #
 # **Plan.** We measure the width of the exit time, and find a new power. To understand it, we redraw
 # TASEP as a growing surface, and derive that the exit time is a longest path. A theorem links that
-# path to a random matrix. This gives the law that takes the Gaussian's place, and the true
-# $\beta_N$ of [lesson 3](lesson3_square_root.ipynb). We use complex numbers and eigenvalues.
+# path to a random matrix. This gives the law that takes the Gaussian's place, and the exact
+# coefficient $\beta_N^\infty$, which the $\beta_N$ of [lesson 3](lesson3_square_root.ipynb) only
+# approximates. We use complex numbers and eigenvalues.
 
 # %%
 import matplotlib.pyplot as plt
@@ -284,7 +285,7 @@ plt.show()
 #
 # $$T \approx L + \lambda\sqrt L. \tag{6.4}$$
 #
-# This is lesson 3's law, and the mean of $\lambda$ is the true $\beta_N$.
+# This is lesson 3's law, and the mean of $\lambda$ is the exact coefficient $\beta_N^\infty$.
 #
 # ## Exercise 3: the true β
 #
@@ -412,8 +413,8 @@ check_exercise("universality", power)
 #   Eq. (6.2).
 # - That has exactly the law of a random matrix's largest eigenvalue.
 # - If $N$ and $L$ are both large, the width grows with the power $1/3$, and the law is
-#   Tracy–Widom's, Eq. (6.3). If only $L$ is, the width grows as $\sqrt L$, and $\beta_N$ is a mean
-#   over the GUE, Eq. (6.4).
+#   Tracy–Widom's, Eq. (6.3). If only $L$ is, the width grows as $\sqrt L$, and $\beta_N^\infty$ is
+#   a mean over the GUE, Eq. (6.4).
 # - Many kinds of random growth share the power $1/3$ and such laws. They form the
 #   *Kardar–Parisi–Zhang universality class*, and TASEP is its best-understood member.
 #

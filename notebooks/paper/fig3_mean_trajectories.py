@@ -156,17 +156,51 @@ at_L = {
 pd.DataFrame(at_L, index=pd.Index(n, name="n")).round(2)
 
 # %% [markdown]
-# ## The figure
-#
-# We draw the mean site, which is the starting site plus $\langle X_n\rangle$, so that the exit is
-# at the same height for all particles.
+# ## The paper's figure
 
-# %% tags=["folded"]
+# %% tags=["figure", "folded"]
+# Picture: The mean number of hops of five particles against time. All are nearly straight, each a
+# little below the one before. Solid simulated lines lie on the dotted predictions, until they bend
+# just before the exit. An inset shows the start, where the predictions dip below zero and the
+# simulated lines do not.
 MOST_CURVES = 5  # More would blur into each other.
 shown = np.unique(np.linspace(0, N - 1, MOST_CURVES).round().astype(int))
 colours = {k: f"C{place}" for place, k in enumerate(shown)}
 
+paper_figure, ax = plt.subplots(figsize=(6.4, 5.2))
+inset = ax.inset_axes([0.63, 0.09, 0.35, 0.35])
+for panel, end in [(ax, times[-1]), (inset, 10)]:
+    rows = times <= end
+    for k in shown:
+        panel.plot(times[rows], survivors[rows, k], color=colours[k], linewidth=0.8)
+        panel.plot(times[rows], theory[rows, k], ":", color=colours[k])
+    panel.set_xlim(0, end)
+inset.spines[:].set_visible(True)
+inset.tick_params(labelsize="small")
+inset.set_title("near the origin", size="small")
+ax.set(xlabel="time $t$", ylabel=r"mean position $\langle X_n(t)\rangle$", ylim=(0, None))
+entries = {f"$n$ = {k + 1}": Line2D([], [], color=colour) for k, colour in colours.items()}
+entries["Gillespie simulation"] = Line2D([], [], color="k", linewidth=0.8)
+entries[r"$t - \beta_n\sqrt{t}$"] = Line2D([], [], color="k", linestyle=":")
+title = f"$L$ = {L}, {histories} histories" + (", infinite lattice" if lattice != "finite" else "")
+ax.legend(entries.values(), entries, loc="upper left", title=title, alignment="left")
+plt.show()
 
+# %% [markdown] tags=["caption"]
+# **The paper's Figure 3, drawn from its caption, since we do not have the paper's image.** The
+# position $X_n$ of particle $n$, counted from the front, is measured from its own starting site.
+# Dotted lines are the prediction $\langle X_n(t)\rangle = t - \beta_n\sqrt t$, and solid lines are
+# simulated. The inset enlarges the start. The solid lines bend near $X = L$ because each mean
+# counts only the histories in which that particle has not yet left.
+
+# %% [markdown]
+# ## A closer look
+#
+# Here we draw the mean site, which is the starting site plus $\langle X_n\rangle$, so that the exit
+# is at the same height for all particles.
+
+
+# %% tags=["folded"]
 def trajectories(ax, particles, span, mean, stderr, exact, predicted):
     """Draw the curves of some particles over a span of time, with evenly spread points."""
     in_span = (span[0] <= times) & (times <= span[1])
@@ -181,7 +215,7 @@ def trajectories(ax, particles, span, mean, stderr, exact, predicted):
     ax.locator_params("x", nbins=5)
 
 
-# %% tags=["figure", "folded"]
+# %% tags=["folded"]
 # Picture: Five panels of mean trajectories. Over the whole way, the first and the last particle
 # follow almost straight lines. At the start, the predicted curves of the followers dip backwards,
 # and the true ones do not. The lags grow like a square root. Near the exit, the means over the
@@ -230,7 +264,7 @@ patches = [Patch(color=colour, label=f"particle $n$ = {k + 1}") for k, colour in
 figure.legend(handles=patches, loc="outside lower right", ncols=2)
 plt.show()
 
-# %% [markdown] tags=["caption"]
+# %% [markdown]
 # **For a few particles at long times, the paper's prediction is close to the true mean
 # trajectories. The bend at the exit comes from the averaging alone.** Colours stand for up to five
 # particles, numbered $n$ from the front. (a) The mean site of the first and the last particle. (b)
@@ -265,6 +299,7 @@ exact_columns = {"X_exact": exact, "X_present_exact": exact_survivors}
 table = pd.DataFrame(
     {name: np.broadcast_to(values, theory.shape).ravel() for name, values in columns.items()}
 )
+Outputs(output_dir, "fig3_mean_trajectories_paper").figure(paper_figure)
 outputs = Outputs(output_dir, "fig3_mean_trajectories")
 outputs.figure(figure)
 table = table.assign(L=L, lattice=lattice)

@@ -19,10 +19,8 @@
 # $$\beta_{n+1} = \frac{2}{\sqrt\pi}\,
 #   \frac{e^{-\beta_n^2/4}}{\operatorname{erfc}(\beta_n/2)}. \tag{26}$$
 #
-# As in the paper, $\beta_N$ on this page is the recursion's value. The [exact version of this
-# figure](../beyond/exact_beta.ipynb) keeps that symbol for the exact limit. Section VI tests the
-# recursion by simulation with Gillespie's algorithm, and so do we. A simulated mean exit time
-# $T_N^G(L)$ gives the coefficient $\beta_N^G(L) = (T_N^G(L) - L)/\sqrt L$ (Eq. 28).
+# Section VI tests the recursion by simulation with Gillespie's algorithm, and so do we. A simulated
+# mean exit time $T_N^G(L)$ gives the coefficient $\beta_N^G(L) = (T_N^G(L) - L)/\sqrt L$ (Eq. 28).
 
 # %% tags=["parameters"]
 N_max = 50  # N runs from 1 to this
@@ -56,6 +54,7 @@ if lattice == "infinite" and exit_rate != 1:
 
 # %% tags=["folded"]
 from contextlib import contextmanager
+from itertools import cycle
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -111,6 +110,37 @@ table["two_sqrt_N"] = 2 * np.sqrt(table.N)
 table[table.N.isin([1, 2, 3, 10, N_max])].round(3)
 
 # %% [markdown]
+# ## The paper's figure
+
+# %% tags=["figure", "folded"]
+# Picture: The coefficient against the number of particles. Stars in red, green and blue are
+# simulated on three lattices. They follow the solid curve of the recursion for few particles, and
+# climb above it for many, most of all on the shortest lattice. A dashed curve is twice the square
+# root of the number of particles.
+COLOURS = ["red", "green", "blue", "orange", "purple", "grey"]  # The paper names the first three.
+paper_figure, ax = plt.subplots(figsize=(6.4, 4.6))
+for (L, rows), colour in zip(table.groupby("L"), cycle(COLOURS)):
+    ax.plot(rows.N, rows.beta, "*", color=colour, markersize=5, label=rf"$\beta_N^G$, $L$ = {L}")
+N = np.arange(1, max(table.N.max(), 2) + 1)
+ax.plot(N, beta_recursion(N), "k", label=r"$\beta_N$, from the recursion")
+ax.plot(N, 2 * np.sqrt(N), "k--", label=r"$2\sqrt{N}$, the limit of vanishing density")
+ax.set(xlabel="number of particles $N$", ylabel=r"$\beta_N$")
+ax.locator_params("x", integer=True, min_n_ticks=1)
+is_the_papers_model = lattice == "finite" and exit_rate == 1
+title = None if is_the_papers_model else f"{lattice} lattice, exit rate {exit_rate:g}"
+ax.legend(loc="lower right", title=title)
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# **The paper's Figure 4, drawn from its caption, since we do not have the paper's image.** Stars
+# are the coefficient $\beta_N^G = (T_N^G - L)/\sqrt L$, where $T_N^G$ is the simulated mean time
+# until all $N$ particles have left $L$ sites. The solid curve is $\beta_N$ from the recursion. The
+# dashed curve is $2\sqrt N$, which Johansson's result for many particles gives at vanishing density
+# $N/L$. In the paper's model, the stars follow the recursion while $N$ is small beside $L$.
+
+# %% [markdown]
+# ## A closer look
+#
 # The recursion's relative error is $\beta_N/\beta_N^G - 1$. We leave out $N = 1$, where
 # $\beta_1 = 0$.
 
@@ -121,10 +151,7 @@ errors = several.assign(
     percent=100 * (ratio - 1), bar=abs(100 * ratio * several.stderr / several.beta)
 )
 
-# %% [markdown]
-# ## The figure
-
-# %% tags=["figure", "folded"]
+# %% tags=["folded"]
 # Picture: Three panels against the number of particles. In the first, the simulated coefficients
 # rise like a square root. They follow the curve of the recursion for few particles, and climb above
 # it for many, most of all on the shortest lattice. The second panel shows the recursion's relative
@@ -140,7 +167,6 @@ for k, (L, rows) in enumerate(table.groupby("L")):
     middle.errorbar(rows.N, rows.percent, rows.bar, elinewidth=0.8, **style)
     few, aside = rows[rows.N <= 10], 0.3 * ((k + 0.5) / len(lengths) - 0.5)  # Keeps bars apart.
     bottom.errorbar(few.N + aside, few.percent, few.bar, elinewidth=0.8, **style)
-N = np.arange(1, max(table.N.max(), 2) + 1)
 top.plot(N, beta_recursion(N), "k", label="the recursion, Eq. 26")
 top.plot(N, 2 * np.sqrt(N), "k--", label=r"$2\sqrt{N}$")
 top.set(title="(a) the coefficient", ylabel=r"$(T_N - L)\,/\,\sqrt{L}$")
@@ -157,9 +183,9 @@ handles, labels = top.get_legend_handles_labels()
 figure.legend([*handles, band], [*labels, "±1%"], loc="outside lower center", ncols=3)
 plt.show()
 
-# %% [markdown] tags=["caption"]
+# %% [markdown]
 # **In the paper's model, the recursion is good to a few percent while $N$ is below a hundredth of
-# $L$, and it is too low for many particles on a short lattice.** (a) The paper's Figure 4. Points
+# $L$, and it is too low for many particles on a short lattice.** (a) The same data again. Points
 # are the coefficient $(T_N - L)/\sqrt L$, where $T_N$ is the simulated mean time until all $N$
 # particles have left. The solid line is the recursion, and the dashed line is $2\sqrt N$, the
 # recursion's form for large $N$. (b) The recursion's relative error against each simulated point,
@@ -187,6 +213,7 @@ for row in errors[(errors.L == max(lengths)) & errors.N.isin([3, 10, N_max])].it
 # figure](../beyond/exact_beta.ipynb) computes the two effects separately.
 
 # %% tags=["folded"]
+Outputs(output_dir, "fig4_beta_paper").figure(paper_figure)
 outputs = Outputs(output_dir, "fig4_beta")
 outputs.figure(figure)
 outputs.table(table.assign(lattice=lattice, exit_rate=exit_rate, method=method), digits=9)

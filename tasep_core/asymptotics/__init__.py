@@ -1,7 +1,8 @@
 """The exit time T on long lattices: the third road, after exact solution and simulation.
 
 For N particles that start on sites 1..N of L, at unit rates, the mean exit time is about
-L + β_N √L. This folder is about the coefficient β_N, and the fluctuations around that mean.
+L + β √L. This folder is about the coefficient β, and the fluctuations around that mean. The paper's
+estimate of the coefficient is β_N, and its exact limit on a long lattice is β_N^∞.
 
 The paper's approximation:
 
@@ -10,7 +11,7 @@ The paper's approximation:
 
 The true limits, with which to compare it:
 
-- `limits.py` has β_N at fixed N, at fixed density N/L, without exclusion and with backward hops.
+- `limits.py` has β_N^∞, and the coefficient at fixed N/L, without exclusion or with backward hops.
 - `tracy_widom.py` has the law of the fluctuations of T when N and L are both large.
 
 The numerical work behind those limits:

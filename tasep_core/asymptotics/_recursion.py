@@ -38,7 +38,7 @@ def beta_recursion(N: ArrayLike) -> Any:
     """β_N by the paper's recursion (Eq. 26), from β_1 = 0.
 
     β_(n+1) = (2/√π) exp(−β_n²/4) / erfc(β_n/2). The mean exit time of N particles from a long
-    lattice is then about L + β_N √L. β_N equals the true limit, `beta_exact`, for N = 1 and 2.
+    lattice is then about L + β_N √L. β_N equals β_N^∞, which is `beta_exact`, for N = 1 and 2.
 
     Parameters
     ----------

@@ -1,7 +1,7 @@
-"""The true limits of β_N: at fixed N, at fixed density, and without exclusion.
+"""The true limits of the coefficient of √L: at fixed N, at fixed density, and without exclusion.
 
-Let T be the exit time of N particles that start on sites 1..N of L, at unit rates. Then β_N is the
-mean of (T − L)/√L on a long lattice.
+Let T be the exit time of N particles that start on sites 1..N of L, at unit rates. Then β_N^∞ is
+the mean of (T − L)/√L on a long lattice.
 
 At fixed N, (T − L)/√L tends in law to the largest eigenvalue λ of the N×N Gaussian unitary
 ensemble (GUE) with weight exp(−tr H²/2). See Y. Baryshnikov, "GUEs and queues", Probab. Theory
@@ -42,7 +42,7 @@ __all__ = [
     "limit_cdf",
 ]
 
-# γ_N is a difference of terms of size N, so it has fewer reliable decimals than β_N.
+# γ_N is a difference of terms of size N, so it has fewer reliable decimals than β_N^∞.
 _DECIMALS_OF_THE_OFFSET = 10
 
 # A rate may pass its limit by this much, since 19 * 0.05 is a little more than 0.95 in doubles.
@@ -50,7 +50,7 @@ _ROUNDING_OF_A_RATE = 1e-12
 
 
 def beta_exact(N: ArrayLike, *, back_rate: ArrayLike = 0) -> Any:
-    """The limit of β_N as L → ∞, without or with backward hops.
+    """The exact coefficient β_N^∞ of √L as L → ∞, without or with backward hops.
 
     Without them it is the mean largest eigenvalue of the N×N GUE, which comes from the Fredholm
     determinant of the Hermite kernel.
@@ -73,7 +73,7 @@ def beta_exact(N: ArrayLike, *, back_rate: ArrayLike = 0) -> Any:
     Returns
     -------
     float or ndarray
-        β_N or b_N(q), in the broadcast shape.
+        β_N^∞ or b_N(q), in the broadcast shape.
 
     Examples
     --------
@@ -146,9 +146,9 @@ def limit_cdf(N: ArrayLike, x: ArrayLike, *, back_rate: ArrayLike = 0) -> Any:
 
 
 def exit_time_offset(N: ArrayLike) -> Any:
-    """The third term of the mean exit time: γ_N in E[T] ≈ L + β_N √L + γ_N.
+    """The third term of the mean exit time: γ_N in E[T] ≈ L + β_N^∞ √L + γ_N.
 
-    Here β_N is `beta_exact`, and γ_N = (E[λ²] − N)/3, with λ the largest GUE eigenvalue. This holds
+    Here β_N^∞ is `beta_exact`, and γ_N = (E[λ²] − N)/3, with λ the largest GUE eigenvalue. It holds
     for the step start, on the finite and the infinite lattice. The error of the three terms falls
     as 1/√L.
 
@@ -179,7 +179,7 @@ def exit_time_offset(N: ArrayLike) -> Any:
 
 
 def beta_johansson(N: ArrayLike, L: ArrayLike) -> Any:
-    """β_N at the fixed density N/L: (2 + √(N/L)) √N, from Johansson's T = (√N + √L)².
+    """The coefficient at a fixed N/L: (2 + √(N/L)) √N, from Johansson's T = (√N + √L)².
 
     Parameters
     ----------
@@ -191,7 +191,7 @@ def beta_johansson(N: ArrayLike, L: ArrayLike) -> Any:
     Returns
     -------
     float or ndarray
-        β_N, in the broadcast shape.
+        The coefficient of √L, in the broadcast shape.
 
     Examples
     --------
@@ -206,7 +206,7 @@ def beta_johansson(N: ArrayLike, L: ArrayLike) -> Any:
 
 
 def beta_independent(N: ArrayLike) -> Any:
-    """The limit of β_N without exclusion: the mean of the largest of N standard normals.
+    """The coefficient of √L without exclusion: the mean of the largest of N standard normals.
 
     Parameters
     ----------
@@ -216,7 +216,7 @@ def beta_independent(N: ArrayLike) -> Any:
     Returns
     -------
     float or ndarray
-        β_N, in the shape of `N`.
+        The coefficient of √L, in the shape of `N`.
 
     Examples
     --------

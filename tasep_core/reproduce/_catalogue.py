@@ -2,7 +2,8 @@
 
 A notebook that takes parameters declares them in three places:
 
-- the cell tagged `parameters` assigns each one its default, which also fixes its type;
+- the cell tagged `parameters` assigns each one its default, which also fixes its type.
+  The default `None` marks a number, or a list of numbers, that may be left out;
 - the cell tagged `checks` raises `ValueError` for values that the notebook cannot use;
 - `quick`, in the notebook's metadata, has the smaller sizes for `--quick`.
 
@@ -12,6 +13,7 @@ A parameter whose name ends in `_file` is the path of a file that the notebook r
 import ast
 import difflib
 import json
+import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -36,6 +38,8 @@ _FOLDERS = ["paper", "beyond", "course"]
 _FOLDERS_RUN_BY_DEFAULT = ["paper", "beyond"]
 # These give way where a prefix also fits another notebook, so that "slow" keeps meaning slow_exit.
 _LATECOMERS = ["slow_walker"]
+# The notebooks that take longest at their defaults, as `tasep reproduce --jobs 1` shows.
+_LONGEST = ["exact_beta", "slow_exit", "fit_run_off", "backward_hops", "claims"]
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,15 @@ class Notebook:
         """The code that assigns the defaults, with its comments."""
         return self._source_of_cell("parameters")
 
+    @property
+    def quick_parameters_cell(self) -> str:
+        """The same code, with the values for `--quick` in the place of the defaults."""
+        code = self.parameters_cell
+        for name, value in self._quick.items():
+            old_value = re.compile(rf"^{name} = .*?(?=  #|$)", re.MULTILINE)
+            code = old_value.sub(f"{name} = {value!r}", code)
+        return code
+
     @cached_property
     def defaults(self) -> dict[str, Value]:
         """The default of each parameter."""
@@ -84,7 +97,7 @@ class Notebook:
         """
         values = dict(self.defaults)
         if quick:
-            values |= self._contents["metadata"].get("quick", {})
+            values |= self._quick
         try:
             for name in sorted(values.keys() & given.keys()):
                 values[name] = read_like(self.defaults[name], name, given[name])
@@ -97,6 +110,10 @@ class Notebook:
         except ValueError as error:
             raise ValueError(f"{self.name}: {error}") from None
         return values
+
+    @property
+    def _quick(self) -> dict[str, Value]:
+        return self._contents["metadata"].get("quick", {})
 
     @cached_property
     def _contents(self) -> Any:
@@ -168,6 +185,12 @@ def _meant_by(name: str, notebooks: list[Notebook]) -> list[Notebook]:
         known = _FOLDERS + [notebook.name for notebook in notebooks]
         raise ValueError(f"there is no notebook {name!r}; did you mean {_nearest(key, known)!r}?")
     return matches
+
+
+def longest_first(notebooks: Iterable[Notebook]) -> list[Notebook]:
+    """Those that are known to take long, and then the others in their given order."""
+    places = {name: place for place, name in enumerate(_LONGEST)}
+    return sorted(notebooks, key=lambda notebook: places.get(notebook.name, len(places)))
 
 
 def require_known_parameters(names: Iterable[str], notebooks: list[Notebook]) -> None:

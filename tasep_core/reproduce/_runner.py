@@ -17,13 +17,11 @@ import papermill
 from jupyter_client.manager import AsyncKernelManager
 
 from tasep_core._files import scratch_folder
-from tasep_core.reproduce._catalogue import Notebook
+from tasep_core.reproduce._catalogue import Notebook, longest_first
 from tasep_core.reproduce._kernel import own_kernel
 from tasep_core.reproduce._manifest import Inputs, describe_inputs
 from tasep_core.reproduce._values import Value
 
-# A notebook uses one core while it starts up or draws, so a second notebook can use the others.
-_NOTEBOOKS_AT_ONCE = 2
 # The output folder within the scratch folder. This name stays in a notebook that --keep-notebooks
 # saves. If the user runs that notebook again, it writes drafts and spares the paper's figures.
 _OUTPUT_DIR = "draft-figures"
@@ -48,17 +46,20 @@ class Outcome(NamedTuple):
 
 
 @contextmanager
-def running(jobs: Mapping[Notebook, dict[str, Value]], keep: bool) -> Iterator[Iterator[Outcome]]:
+def running(
+    jobs: Mapping[Notebook, dict[str, Value]], keep: bool, at_once: int
+) -> Iterator[Iterator[Outcome]]:
     """Run each notebook with its parameters, and give the outcomes as they arrive.
 
     However the `with` block is left, no kernel outlives it.
     """
     kernels: list[AsyncKernelManager] = []
     futures: list[Future[Outcome]] = []
-    with ThreadPoolExecutor(_NOTEBOOKS_AT_ONCE) as pool:
+    with ThreadPoolExecutor(at_once) as pool:
         try:
-            for notebook, parameters in jobs.items():
-                futures.append(pool.submit(_run, notebook, parameters, keep, kernels))
+            # A long notebook that began last would leave the other cores idle at the end.
+            for notebook in longest_first(jobs) if at_once > 1 else jobs:
+                futures.append(pool.submit(_run, notebook, jobs[notebook], keep, kernels))
             yield _as_they_arrive(futures)
         finally:
             _stop(futures, kernels)

@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 
 from tasep_core import _checks
 
-Value = int | float | str | list[int] | list[float]
+Value = int | float | str | list[int] | list[float] | None
 Number = TypeVar("Number", int, float)
 
 # Such as 300, 300.0, 10_000 or 1e4. The exponent has two digits at most, so that a slip of the
@@ -229,8 +229,10 @@ def in_range(least: float, most: float = math.inf, /, **values: Any) -> None:
 def read_like(default: Value, name: str, value: Any) -> Value:
     """The value, converted to the type of the parameter's default.
 
-    If the default is text, then None or empty text stands for the default.
+    If the default is text or None, then None or empty text stands for the default.
     """
+    if default is None:
+        return None if value in (None, "", "None") else _number_or_list(name, value)
     if isinstance(default, list):
         if any(isinstance(item, float) for item in default):
             return real_list(name, value)
@@ -242,6 +244,12 @@ def read_like(default: Value, name: str, value: Any) -> Value:
             raise ValueError(f"{name} must be text, not {_shown(value)}")
         return value if value else default
     return _integer(name, value)
+
+
+def _number_or_list(name: str, value: Any) -> Value:
+    """The notebook's own checks then say which of the two it must be."""
+    values = [int(number) if number.is_integer() else number for number in real_list(name, value)]
+    return values[0] if len(values) == 1 else values
 
 
 def _list(

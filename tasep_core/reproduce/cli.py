@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from tasep_core import __version__
+from tasep_core._cores import usable_cores
 from tasep_core._files import replace_files, require_writable
 from tasep_core.reproduce._catalogue import CHECKOUT, Notebook, require_known_parameters, select
 from tasep_core.reproduce._copies import copy_notebooks
@@ -64,7 +65,19 @@ def main() -> None:
     is_flag=True,
     help="Also save each executed notebook, a failed one too, in notebooks/ of the output folder.",
 )
-@click.option("--list", "only_list", is_flag=True, help="Show the notebooks and their parameters.")
+@click.option(
+    "--jobs",
+    "at_once",
+    type=click.IntRange(min=1),
+    metavar="K",
+    help="Run this many notebooks side by side; by default, as many as there are cores.",
+)
+@click.option(
+    "--list",
+    "only_list",
+    is_flag=True,
+    help="Show the notebooks and their parameters; with --quick, the small sizes.",
+)
 def _reproduce(
     names: tuple[str, ...],
     out: Path | None,
@@ -72,6 +85,7 @@ def _reproduce(
     pairs: tuple[tuple[str, str], ...],
     files: tuple[Path, ...],
     keep: bool,
+    at_once: int | None,
     only_list: bool,
 ) -> None:
     """Regenerate figures and tables.
@@ -82,7 +96,7 @@ def _reproduce(
     with _plain_errors():
         notebooks = select(names)
         if only_list:
-            _list_notebooks(notebooks)
+            _list_notebooks(notebooks, quick)
             return
         given = _given_parameters(files, pairs)
         require_known_parameters(given, notebooks)
@@ -98,7 +112,7 @@ def _reproduce(
             for notebook in notebooks:
                 _require_replaceable(_kept_path(folder, notebook))
 
-    failed = _run_all(jobs, folder, keep)
+    failed = _run_all(jobs, folder, keep, at_once or usable_cores())
     if failed:
         raise click.ClickException(f"{', '.join(failed)} failed; earlier outputs are as they were")
 
@@ -121,10 +135,11 @@ def _notebooks(folder: Path, student: bool, force: bool, install_from: str | Non
     )
 
 
-def _list_notebooks(notebooks: list[Notebook]) -> None:
+def _list_notebooks(notebooks: list[Notebook], quick: bool) -> None:
     for notebook in notebooks:
+        code = notebook.quick_parameters_cell if quick else notebook.parameters_cell
         click.echo(f"{notebook.label}: {notebook.title}")
-        click.echo(textwrap.indent(notebook.parameters_cell, "    ") + "\n")
+        click.echo(textwrap.indent(code, "    ") + "\n")
 
 
 def _given_parameters(
@@ -183,14 +198,16 @@ def _require_replaceable(path: Path) -> None:
         )
 
 
-def _run_all(jobs: dict[Notebook, dict[str, Value]], folder: Path, keep: bool) -> list[str]:
+def _run_all(
+    jobs: dict[Notebook, dict[str, Value]], folder: Path, keep: bool, at_once: int
+) -> list[str]:
     """Run the notebooks, publish the outputs of each that succeeds, and name those that fail."""
     from tasep_core.reproduce._runner import running  # papermill takes a second to load.
 
     noun = "notebooks" if len(jobs) > 1 else "notebook"
     click.echo(f"Running {len(jobs)} {noun} into {click.format_filename(folder)}")
     failed = []
-    with _ending_on_signals(), running(jobs, keep) as outcomes, _plain_errors():
+    with _ending_on_signals(), running(jobs, keep, at_once) as outcomes, _plain_errors():
         for done, outcome in enumerate(outcomes, start=1):
             notebook = outcome.notebook
             heading = f"[{done}/{len(jobs)}] {notebook.label}"

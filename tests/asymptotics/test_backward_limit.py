@@ -74,7 +74,8 @@ def scaled(T, L, q):
 
 
 def test_reference_values():
-    assert_close(beta_exact(REFERENCE.N, back_rate=REFERENCE.q), REFERENCE.b, 1e-8)
+    """`beta_exact` rounds to nine decimals, and the reference has ten."""
+    assert np.abs(beta_exact(REFERENCE.N, back_rate=REFERENCE.q) - REFERENCE.b).max() < 6e-10
 
 
 @pytest.mark.parametrize("row", list(REFERENCE.query("N in (2, 10) and q < 0.8").itertuples()))

@@ -69,6 +69,28 @@ def test_the_solid_lines_of_figure_3_are_exact_for_the_lattice_that_they_name(dr
     assert_within_errors(rows.X_present, rows.X_present_stderr, rows.X_present_exact, histories=100)
 
 
+def test_the_papers_layouts_follow_its_captions(run_cells):
+    names = run_cells("fig4", N_max=3, histories=10)
+    (ax,) = names["paper_figure"].axes
+    styles = [
+        (to_rgba(line.get_color()), line.get_marker(), line.get_linestyle()) for line in ax.lines
+    ]
+    stars = [(to_rgba(colour), "*", "None") for colour in ["red", "green", "blue"]]
+    curves = [(to_rgba("black"), "None", dashes) for dashes in ["-", "--"]]
+    assert styles == stars + curves and ax.get_legend()
+    assert_close(ax.lines[1].get_ydata(), names["table"].query("L == 600").beta)
+    assert_close(ax.lines[3].get_ydata(), beta_recursion([1, 2, 3]))
+
+    names = run_cells("fig3", L=50, histories=20)
+    (ax,) = names["paper_figure"].axes
+    (inset,) = ax.child_axes
+    for panel in [ax, inset]:
+        assert [line.get_linestyle() for line in panel.lines] == ["-", ":"] * 5
+    last = names["table"].query("n == 5")
+    np.testing.assert_equal(ax.lines[8].get_ydata(), last.X_present.to_numpy())
+    assert_close(ax.lines[9].get_ydata(), last.t - beta_recursion(5) * np.sqrt(last.t))
+
+
 def test_exact_beta_gives_the_cost_of_the_recursion_in_the_three_terms(draw, capsys):
     draw("exact_beta", N_max=3, lengths=1000, histories=2)
     printed = re.search(r"with the recursion's β: +(\S+)%", capsys.readouterr().out)[1]

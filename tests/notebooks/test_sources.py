@@ -6,15 +6,15 @@ import re
 import subprocess
 import sys
 
-import jupytext
 import nbformat
 import pandas as pd
 import pytest
+from notebook_forms import to_stored, to_text
 
 from support import PATIENCE, REPOSITORY, assert_within_errors, tags
 from tasep_core import Tasep, display
 from tasep_core.exact.two_particles import mean_gap
-from tasep_core.reproduce._catalogue import ROOT, all_notebooks, select
+from tasep_core.reproduce._catalogue import _LONGEST, ROOT, all_notebooks, select
 
 each_notebook = pytest.mark.parametrize(
     "path", [n.path for n in all_notebooks()], ids=lambda path: path.stem
@@ -35,9 +35,19 @@ def test_py_and_ipynb_agree(path):
             (cell.cell_type, cell.source, tags(cell)) for cell in notebook.cells
         ], notebook.metadata.get("quick")
 
-    assert essence(jupytext.read(path.with_suffix(".py"))) == essence(nbformat.read(path, 4)), (
-        "run make notebooks"
-    )
+    text = path.with_suffix(".py").read_text(encoding="utf-8")
+    assert essence(to_stored(text, None)) == essence(nbformat.read(path, 4)), "run make notebooks"
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["# %% a note", "#%%", "    # %%% deep", r"# \%% escaped", "# In[3]:", "# <codecell>", "%% x"],
+)
+def test_a_line_that_looks_like_the_start_of_a_cell_is_kept(line):
+    source = f"if True:\n{line}\n    x = 1"
+    cells = [nbformat.v4.new_code_cell(source), nbformat.v4.new_markdown_cell(source)]
+    text = to_text(nbformat.v4.new_notebook(cells=cells))
+    assert [cell.source for cell in to_stored(text, None).cells] == [source, source]
 
 
 @each_notebook
@@ -76,6 +86,17 @@ def test_links_lead_somewhere(path):
         for link in re.findall(r"\]\((?!http)(.*?)\)", text)
         if not (path.parent / link).exists()
     ] == []
+
+
+@pytest.mark.parametrize("notebook", select([]), ids=lambda notebook: notebook.name)
+def test_the_listed_quick_values_are_those_that_run(notebook):
+    listed = {}
+    exec(notebook.quick_parameters_cell, {}, listed)
+    assert listed == notebook.parameters({}, quick=True)
+
+
+def test_the_longest_notebooks_exist():
+    assert set(_LONGEST) <= {notebook.name for notebook in select([])}
 
 
 def test_the_index_links_to_every_notebook():

@@ -8,12 +8,14 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import psutil
 import pytest
 
 from support import PATIENCE, in_background
+from tasep_core.reproduce._runner import Outcome
 
 pytestmark = pytest.mark.usefixtures("toy_notebooks")
 
@@ -116,6 +118,33 @@ def test_mistakes_are_refused_before_anything_runs(tasep, arguments, message):
     result = tasep("reproduce", *arguments)
     assert result.exit_code != 0 and message in result.output
     assert not list(Path().iterdir())
+
+
+def test_list_shows_the_quick_values_where_it_is_asked_for_them(tasep):
+    listing = tasep("reproduce", "--quick", "--list").output
+    assert "    histories = 10\n    lengths = [300, 600]\n" in listing
+
+
+def test_the_number_of_jobs_changes_no_byte(tasep):
+    for jobs in ["1", "3"]:
+        assert tasep("reproduce", "--jobs", jobs, "--out", jobs).exit_code == 0
+    assert contents(Path("1")) == contents(Path("3"))
+    assert "0 is not in the range" in tasep("reproduce", "--jobs", 0).output
+
+
+@pytest.mark.parametrize(("jobs", "order"), [(1, ["fig1", "fig2"]), (2, ["fig2", "fig1"])])
+def test_side_by_side_the_longest_notebook_begins_first(tasep, monkeypatch, jobs, order):
+    begun = []
+
+    class Pool(ThreadPoolExecutor):
+        def submit(self, run, notebook, *arguments):
+            begun.append((self._max_workers, notebook.name.removesuffix("_toy")))
+            return super().submit(Outcome, notebook, {}, {}, None, None, [], 0.0)
+
+    monkeypatch.setattr("tasep_core.reproduce._catalogue._LONGEST", ["fig2_toy"])
+    monkeypatch.setattr("tasep_core.reproduce._runner.ThreadPoolExecutor", Pool)
+    assert tasep("reproduce", "--jobs", jobs).exit_code == 0
+    assert begun == [(jobs, name) for name in order]
 
 
 def test_list_shows_parameters_and_runs_nothing(tasep):

@@ -4,7 +4,6 @@ A batch is a range of history numbers. Each history has its own random numbers, 
 collected in order, so neither `workers` nor `executor` can change a single bit of the answer.
 """
 
-import os
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import partial
@@ -13,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from tasep_core import _checks, _limits
+from tasep_core._cores import usable_cores
 from tasep_core._progress import checked_progress, progress_bar
 from tasep_core.simulation._runtime.executors import Stop, run_in_order
 from tasep_core.simulation._runtime.streams import Words, history_seeds, root_seed
@@ -40,7 +40,7 @@ class Batches:
         self.executor = executor
 
         if workers is None:
-            workers = _usable_cores() if executor is None else _EXECUTOR_WORKERS
+            workers = usable_cores() if executor is None else _EXECUTOR_WORKERS
         self.workers = _checks.whole("workers", workers, least=1)
         _limits.WORKERS.enforce(self.workers, f"workers = {self.workers:,}")
 
@@ -97,10 +97,3 @@ def _run_task(
     task: Callable[[Words, Stop], Any], root: np.random.SeedSequence, batch: range, stop: Stop
 ) -> Any:
     return task(history_seeds(root, batch), stop)
-
-
-def _usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):  # Linux can confine a process to some of the cores.
-        return len(os.sched_getaffinity(0))
-    cores = os.cpu_count()
-    return 1 if cores is None else cores

@@ -1,0 +1,290 @@
+# ---
+# jupyter:
+#   quick: {histories: 1000}
+# ---
+
+# %% [markdown]
+# # Your own model
+#
+# The paper's particles are all alike, start packed, and hop only forwards. Yours need not be.
+# **How long does your model take to empty?**
+
+# %% [markdown]
+# Set the parameters below and run all cells, or use the command line:
+# `tasep reproduce my_model -p N 3 -p L 30 -p back_rate 0.5 -p speeds 1,0.5,1`. This notebook is
+# also a good one to copy, as the start of your own.
+
+# %% tags=["parameters"]
+N = 5  # particles
+L = 100  # sites; with a rates_file, the number of its rates takes the place of this
+lattice = "finite"  # or "infinite", where a particle that has left can still block
+hop_rate = 1.0  # the rate of hopping forwards; with a rates_file, a factor on its rates
+rates_file = ""  # a table with a rate for each site
+column = ""  # the name or number (from 0) of its column of rates, if that is not plain
+holds = ""  # "rates", or "times" if that column has mean waiting times
+sequence_file = ""  # a FASTA file with a gene, if the table has a row for each kind of codon
+sheet = ""  # the name or number (from 0) of a workbook's sheet, if several hold data
+exit_rate = None  # the rate of leaving site L; by default, its hop rate
+back_rate = 0.0  # the rate of hopping backwards
+footprint = 1  # the number of sites that a particle covers
+speeds = None  # a factor on the rates of each of the N particles, the front one first
+start = None  # the N occupied sites; by default, the particles are packed from site 1 on
+exits = None  # the number of particles whose exit we wait for; by default, all
+histories = 20_000  # simulated runs
+seed = 1
+output_dir = "draft-figures"
+
+# %% tags=["checks"]
+from tasep_core import Tasep, read_rates
+from tasep_core.reproduce import (
+    choice,
+    in_range,
+    input_file,
+    integer_list,
+    integers,
+    real_list,
+    reals,
+)
+
+N, L, footprint, histories, seed = integers(
+    N=N, L=L, footprint=footprint, histories=histories, seed=seed
+)
+(exits,) = integers(exits=N if exits is None else exits)
+in_range(1, 10**5, N=N)
+in_range(1, N, exits=exits)
+in_range(1, 10**8 // exits, histories=histories)  # All their exit times are kept in memory.
+hop_rate, back_rate = reals(hop_rate=hop_rate, back_rate=back_rate)
+in_range(0, 1e9, hop_rate=hop_rate, back_rate=back_rate)
+if exit_rate is not None:
+    (exit_rate,) = reals(exit_rate=exit_rate)
+    in_range(0, 1e9, exit_rate=exit_rate)
+
+path, sequence = input_file("rates_file", rates_file), input_file("sequence_file", sequence_file)
+if path:
+    column, sheet = (
+        int(text) if str(text).isdecimal() else text or None for text in [column, sheet]
+    )
+    rates = hop_rate * read_rates(path, column, holds=holds or None, sequence=sequence, sheet=sheet)
+    L = len(rates)
+elif sequence or (column, holds, sheet) != ("", "", ""):
+    raise ValueError("each of column, holds, sequence_file and sheet needs a rates_file")
+else:
+    rates = hop_rate
+
+model = Tasep(
+    N,
+    L,
+    lattice=choice("lattice", lattice, ["finite", "infinite"]),  # A ring never empties.
+    hop_rate=rates,
+    exit_rate=exit_rate,
+    back_rate=back_rate,
+    footprint=footprint,
+    speeds=None if speeds is None else real_list("speeds", speeds),
+    start=None if start is None else integer_list("start", start),
+)
+
+# %% tags=["folded"]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+from tasep_core import (
+    beta_exact,
+    beta_recursion,
+    exit_time_law,
+    exit_time_offset,
+    sample_passages,
+    simulate,
+)
+from tasep_core.display import Outputs, plot_histogram, plot_space_time, use_style
+from tasep_core.exact.master_equation import count_configurations
+from tasep_core.simulation.history import estimate_hops
+
+use_style()
+
+# %% [markdown]
+# ## The model
+#
+# Each particle waits for a random time, and then hops to the next site if there is room. Here is
+# the start. We also list the ways in which the model is not the paper's, since those decide which
+# formulas apply.
+
+# %%
+is_changed = {
+    "unequal hop rates": np.ptp(rates) > 0,
+    "an exit rate of its own": exit_rate not in (None, np.ravel(rates)[-1]),
+    "backward hops": back_rate > 0,
+    "a footprint": footprint > 1,
+    "speeds": any(speed != 1 for speed in model.speeds or []),
+    "another start": model.start != model.replace(start=None).start,
+}
+changes = [change for change, is_there in is_changed.items() if is_there]
+print("It differs from the paper's model by:", ", ".join(changes) or "nothing")
+model
+
+# %% [markdown]
+# ## The simulation
+#
+# A *history* is one random run. For each history we get the times at which the particles leave site
+# $L$, the front one first. The *exit time* $T$ is the last of those that we wait for. Its *width*
+# is its standard deviation. The *quantile* q05 is the time by which 5% of the histories have ended.
+
+# %%
+passages = pd.DataFrame(sample_passages(model, histories, particles=exits, rng=seed))
+each_exit = pd.DataFrame(
+    {"exit": range(1, exits + 1), "mean": passages.mean(), "stderr": passages.sem()}
+)
+T = passages.iloc[:, -1]
+QUANTILES = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
+simulated = pd.Series([T.mean(), T.std(), *T.quantile(list(QUANTILES.values()))])
+simulated.index = ["mean", "width", *QUANTILES]
+print(f"The mean exit time is {T.mean():.6g} ± {T.sem():.2g}.")
+
+# %% [markdown]
+# ## The exact law
+#
+# For any start and any exit rate, there is [a formula](exact_law.ipynb) for the distribution of
+# $T$. Other changes need the *master equation*, which follows the probability of each configuration
+# of the particles in small steps of time. We use either only where it takes seconds.
+
+# %%
+MOST_IN_A_FORMULA = 50  # particles
+MOST_CONFIGURATIONS = 25_000 if back_rate > 0 else 100_000
+MOST_WORK = 2e9  # configurations, times particles, times steps of time
+
+
+def exact_law():
+    """The law of T. The error says why there is none."""
+    if set(changes) <= {"an exit rate of its own", "another start"}:
+        if exits > MOST_IN_A_FORMULA:
+            raise ValueError(f"the formula is slow for more than {MOST_IN_A_FORMULA} particles")
+    else:
+        configurations = count_configurations(model)
+        if configurations > MOST_CONFIGURATIONS:
+            raise ValueError(f"the master equation has over {MOST_CONFIGURATIONS:,} configurations")
+        fastest = (max(np.max(rates), exit_rate or 0) + back_rate) * max(model.speeds or [1])
+        steps = N * fastest * T.max()
+        if configurations * N * steps > MOST_WORK:
+            raise ValueError("the master equation would need too many steps of time")
+    return exit_time_law(model, exits=exits)
+
+
+try:
+    law = exact_law()
+    exact = pd.Series([law.mean(), law.std(), *law.ppf(list(QUANTILES.values()))], simulated.index)
+except ValueError as reason:  # The package raises this too, for a model past one of its limits.
+    print(f"The exact law is left out: {reason}.")
+    law, exact = None, simulated * np.nan
+comparison = pd.DataFrame({"simulated": simulated, "exact": exact})
+comparison.dropna(axis=1, how="all").map("{:.5g}".format)
+
+# %% [markdown]
+# ## Estimates for a long lattice
+#
+# At the hop rate $p$, the paper estimates the mean of $T$ as $(L + \beta_N\sqrt L)/p$, with
+# $\beta_N$ from its recursion. The estimate with [three terms](exact_beta.ipynb) is
+# $(L + \beta_N^\infty\sqrt L + \gamma_N)/p$, where $\beta_N^\infty$ is the exact coefficient on a
+# very long lattice. [Backward hops](backward_hops.ipynb) have an estimate of their own. All three
+# are meant for $L$ much larger than $N$.
+
+# %%
+p = np.max(rates)  # The estimates are for equal hop rates.
+q = back_rate / p if p > 0 else 0
+# The estimate with backward hops needs a drift that wins over diffusion within the lattice.
+has_drift = q <= 0.95 and L * (1 - q) / (1 + q) >= 5
+estimates = {}
+if not changes:
+    # Those behind the last particle that we wait for play no part, and nor do their sites.
+    sites = L - (N - exits)
+    estimates["paper"] = (sites + beta_recursion(exits) * sites**0.5) / p
+    delay = beta_exact(exits) * sites**0.5 + exit_time_offset(exits)
+    estimates["three_terms"] = (sites + delay) / p
+elif changes != ["backward hops"]:
+    print(f"No estimate is given, since none of the three allows for {' with '.join(changes)}.")
+elif exits < N or N > 100:
+    print("No estimate is given: with backward hops, it is for the last of up to 100 particles.")
+elif not has_drift:
+    print("No estimate is given: with backward hops, it needs more drift or a longer lattice.")
+else:
+    v = 1 - q
+    delay = beta_exact(N, back_rate=q) * (L * (1 + q) / v**3) ** 0.5
+    estimates["backward_hops"] = (L / v - q / v**2 + delay) / p
+
+NAMES = {
+    "paper": "the paper's estimate",
+    "three_terms": "the estimate with three terms",
+    "backward_hops": "the estimate for backward hops",
+}
+for kind, estimate in estimates.items():
+    print(f"{NAMES[kind]}: {estimate:.6g}")
+
+# %% [markdown]
+# ## The figure
+
+# %% tags=["figure", "folded"]
+# Picture: Three panels. The first shows the paths of the particles in one history. The second is a
+# histogram of the exit time, under its exact density, with vertical lines for the estimates of its
+# mean. The third shows how the mean time of an exit rises from the first particle to the last.
+MOST_DRAWN_HOPS = 5_000_000
+MOST_DRAWN_SITES = 100_000
+figure, (left, middle, right) = plt.subplots(1, 3, figsize=(10, 3.8), width_ratios=[3, 4, 3])
+figure.suptitle(repr(model), size="medium", wrap=True)
+until = None if exits == N else T.max()
+if L <= MOST_DRAWN_SITES and estimate_hops(model, until=until) <= MOST_DRAWN_HOPS:
+    plot_space_time(simulate(model, until=until, rng=seed), ax=left)
+else:
+    left.text(0.5, 0.5, "too long to draw", ha="center")
+    left.set_axis_off()
+left.set_title("(a) one history")
+
+plot_histogram(T, min(40, int(histories**0.5)), ax=middle, label="simulated")
+if law is not None:
+    t = np.linspace(*law.ppf([0.0001, 0.9999]), 200)  # all but 0.01% of each tail
+    middle.plot(t, law.pdf(t), "k", label="exact")
+for number, (kind, estimate) in enumerate(estimates.items(), start=1):
+    dashes = ":" if kind == "three_terms" else "--"
+    middle.axvline(estimate, color=f"C{number}", linestyle=dashes, label=NAMES[kind])
+middle.set(title=f"(b) the time until {exits} of {N} have left", xlabel="exit time $T$")
+figure.legend(*middle.get_legend_handles_labels(), loc="outside lower center", ncols=4)
+
+right.errorbar(each_exit.exit, each_exit["mean"], each_exit.stderr, fmt="o")
+right.set(title="(c) each exit", xlabel="particle, from the front", ylabel="mean time of its exit")
+right.locator_params("x", integer=True, min_n_ticks=1)
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# **The exit time of the model in the title.** (a) One simulated run, with time running upwards.
+# Occupied sites are shaded, and if the particles are few, each has a line. (b) The probability
+# density of the exit time. The exact curve and the vertical lines, which estimate the mean, appear
+# where they apply. (c) The simulated mean time at which each particle leaves. Error bars are one
+# standard error, and may be smaller than the symbols.
+
+# %% [markdown]
+# ## The tables
+#
+# `my_model.csv` has one row, so the tables of several runs can be joined. A value that does not
+# apply is left empty. `my_model_exits.csv` has the numbers of panel (c).
+
+# %% tags=["folded"]
+row = {
+    "N": N,
+    "L": L,
+    "lattice": model.lattice,
+    "hop_rate": hop_rate,
+    "rates_file": path.name if path else None,
+    "exit_rate": exit_rate,
+    "back_rate": back_rate,
+    "footprint": footprint,
+    "speeds": None if speeds is None else ",".join(map(str, model.speeds)),
+    "start": None if start is None else ",".join(map(str, model.start)),
+    "exits": exits,
+    "histories": histories,
+    "mean": T.mean(),
+    "stderr": T.sem(),
+}
+row |= simulated.to_dict() | exact.add_prefix("exact_").to_dict()
+row |= {f"estimate_{kind}": estimates.get(kind) for kind in NAMES}
+outputs = Outputs(output_dir, "my_model")
+outputs.figure(figure)
+outputs.table(pd.DataFrame([row]), digits=8)
+Outputs(output_dir, "my_model_exits").table(each_exit, digits=8)
