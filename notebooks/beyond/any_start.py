@@ -165,9 +165,10 @@ compare(three, Tasep(3, 4, start=[4, 2, 1]))
 
 # %% [markdown]
 # `exit_time_law` evaluates this Pfaffian for any start of up to 60 particles. Site $L$ may be left
-# at a rate $\beta$ of its own (no relation to the paper's $\beta_N$), which changes only the last
-# exponential wait in each $u_k$. The manual's page on the mathematics (`docs/mathematics.md`) has
-# the whole proof, with the step in which a particle leaves.
+# at a rate $\beta$ of its own, which changes only the last exponential wait in each $u_k$. (This
+# rate has no relation to $\beta_N$, the paper's coefficient of $\sqrt L$ in the mean exit time.)
+# The manual's page on the mathematics (`docs/mathematics.md`) has the whole proof, with the step in
+# which a particle leaves.
 #
 # ## Packed, even and random starts
 #
@@ -175,7 +176,7 @@ compare(three, Tasep(3, 4, start=[4, 2, 1]))
 # our starts the last particle stands on site 1, and they differ only in where the others are.
 #
 # - **packed**: on sites $1, \dots, N$, as in the paper.
-# - **even**: spread at equal distances over the whole lattice.
+# - **even**: spread over the whole lattice, at distances as equal as whole sites allow.
 # - **random**: on sites drawn at random from $2, \dots, L$.
 # - **far ahead**: on the last $N - 1$ sites, as far out of the way as they can be.
 
@@ -208,10 +209,11 @@ table.round(2)
 # %% [markdown]
 # ## How much room is enough?
 #
-# Now put the $N$ particles on the sites $1, 1 + d, 1 + 2d, \dots$, with a *spacing* $d$ from 1
-# (packed) up to $L/N$ (even). We measure each start by its *delay*: its mean exit time, minus that
-# of a particle that has the lattice to itself. A lone particle makes $L - 1$ hops and an exit, and
-# takes the mean time $L - 1 + 1/\beta$.
+# Now put the $N$ particles on the sites $1, 1 + d, 1 + 2d, \dots$, with a whole number $d$ as their
+# *spacing*, from 1 (packed) up to at most $L/N$ (even). If $L < 2N$, only the packed start fits. We
+# measure each start by its *delay*: its mean exit time, minus that of a particle that has the
+# lattice to itself. A lone particle makes $L - 1$ hops and an exit, and takes the mean time
+# $L - 1 + 1/\beta$.
 
 # %%
 alone = L - 1 + 1 / exit_rate
@@ -258,9 +260,10 @@ filled.pivot(index="L/d²", columns="d").round(3)
 
 # %% tags=["figure", "folded"]
 # Picture: Four panels. The first has a row of dots for each start, from packed to far ahead. Beside
-# each row is the bell-shaped law of its exit time, with simulated points on the exact curve. The
-# packed start lies latest. Below, the delay falls as the spacing grows, and the delay of a row that
-# fills the lattice rises towards its estimate as the lattice gets longer.
+# each row is the bell-shaped law of its exit time, with simulated points on the exact curve. No law
+# lies later than that of the packed start. Below, the delay falls as the spacing grows, if the
+# lattice has room for several spacings. The delay of a row that fills the lattice rises towards its
+# estimate as the lattice gets longer.
 upper_height, lower_height = 1.6 + 0.45 * len(starts), 3
 figure = plt.figure(figsize=(9, upper_height + lower_height))
 upper, lower = figure.subfigures(2, height_ratios=[upper_height, lower_height])

@@ -15,8 +15,8 @@
 # and $q$ backwards, each only into an empty site. Site 1 has a wall behind it, and a particle that
 # has left site $L$ never returns. Let $T$ be the time until $N$ particles, packed on the first
 # sites, have all left, and let $T_N$ be its mean. The paper's law, for $q = 0$, is
-# $T_N \simeq L + \beta_N\sqrt L$. With $q > 0$ the process is no longer *totally* asymmetric, so
-# the TASEP becomes the ASEP.
+# $T_N \simeq L + \beta_N\sqrt L$, where the coefficient $\beta_N$ comes from the paper's recursion.
+# With $q > 0$ the process is no longer *totally* asymmetric, so the TASEP becomes the ASEP.
 #
 # **We find a law of the same form for every $N$ and every $q < 1$.** A lone particle drifts at the
 # speed $v = 1 - q$. Its exit time has the mean $T_1 \simeq L/v$, and the standard deviation
@@ -34,8 +34,8 @@
 # $$X = \sqrt{\frac{1 - q}{1 + q}} \; r. \tag{ii}$$
 #
 # - At $q = 0$ the fermions are in their ground state. Their positions are then the eigenvalues of a
-#   random matrix from the Gaussian unitary ensemble (GUE), and $b_N(0)$ is the
-#   [true limit of $\beta_N$](exact_beta.ipynb).
+#   random matrix from the Gaussian unitary ensemble (GUE), and $b_N(0)$ is $\beta_N^\infty$, the
+#   [exact limit](exact_beta.ipynb) of $(T_N - L)/\sqrt L$ that $\beta_N$ approximates.
 # - As $q \to 1$ the trap is so hot that the fermions ignore each other. $X$ becomes the largest of
 #   $N$ normal variables, as for [independent particles](without_exclusion.ipynb).
 #
@@ -150,11 +150,13 @@ table.round(3).pivot(index=["N", "back_rate", "b_limit"], columns="L", values=["
 # %% [markdown]
 # ## The approach to the limit
 #
-# Eq. (i) leaves out a delay that does not grow with $L$, like the third term $\gamma_N$ at $q = 0$.
-# We therefore expect the mean of $X$ to differ from $b_N(q)$ by a term in $1/\sqrt L$. To see that,
-# we simulate the middle one of the backward rates on up to four lattices, each four times as long
-# as the last. The table has the mean of $X$ minus $b_N(q)$. For two or three particles, that
-# difference is hardly larger than its error.
+# Eq. (i) leaves out a delay that does not grow with $L$, like the [third term](exact_beta.ipynb)
+# $\gamma_N$ at $q = 0$. We therefore expect the mean of $X$ to differ from $b_N(q)$ by a term in
+# $1/\sqrt L$. To see that, we simulate the middle one of the backward rates on up to four lattices,
+# each four times as long as the last. The table has the mean of $X$ minus $b_N(q)$. On a short
+# lattice the higher powers of $1/\sqrt L$ count too, so that difference can have either sign, and
+# need not shrink from one length to the next. Compare it with its standard error before you read a
+# trend into it.
 
 # %%
 q_shown = min(back_rates[len(back_rates) // 2], MOST_Q)
@@ -257,8 +259,9 @@ pd.DataFrame(rows, columns).T.rename_axis(["N", "Pe"]).round(4)
 # %% [markdown]
 # At small Pe, $c_N$ is a constant, and $T_N \propto L^2$. At large Pe it tends to $1/\mathrm{Pe}$,
 # and $T_N$ to $L/v$. So at one weak drift, ever longer lattices pass from the first law to the
-# second. We simulate that for three particles, with few histories, since each is long. As in the
-# table above, Eq. (v) falls somewhat short of the mean on a finite lattice.
+# second. We simulate that for three particles, with few histories, since each is long. The exact
+# means above lie somewhat higher than Eq. (v). Here that excess is comparable to the standard
+# error, so a simulated mean can lie on either side of Eq. (v).
 
 # %%
 N_weak, q_weak = 3, 0.98
@@ -352,7 +355,8 @@ plt.show()
 #
 # - Each curve in (a) runs from the GUE value at $q = 0$ to that of independent particles at
 #   $q = 1$. For $N > 100$ only those two ends are drawn. A point is near its curve if $L \gg N$ and
-#   $\mathrm{Pe} \gg 1$. The approach is slow: at $L = 20N$, a point can still be 10% too high.
+#   $\mathrm{Pe} \gg 1$. The approach is slow: for $N = 100$, $L = 2000$ and $q = 0$, the mean is
+#   still 10% above its limit.
 # - In (c), a correction in $1/\sqrt L$ is a straight line through the origin. On short lattices,
 #   higher powers bend that line.
 # - The curve in (d) is Eq. (v). It turns at a length of a few $D/v$.

@@ -139,8 +139,10 @@ def extrapolated(sizes, values, powers):
 
 # %% [markdown]
 # Our side of each comparison comes from the exact solvers. Here $T$ is the mean exit time of $N$
-# particles on $L$ sites, and $\beta = (T - L)/\sqrt L$ is the paper's Eq. 28. Its limit as
-# $L \to \infty$ is the exact $\beta_N$. The *recursion*, Eq. 26, is the paper's estimate of that.
+# particles on $L$ sites, and $\beta_N(L) = (T - L)/\sqrt L$ is the coefficient that the paper
+# defines in Eq. 28. Its exact limit as $L \to \infty$ is $\beta_N^\infty$. The *recursion*, Eq. 26,
+# gives the paper's estimate $\beta_N$ of that limit. The paper's own statements keep its symbols:
+# they have $\beta$ for our $\beta_N(L)$, and "the exact $\beta_N$" for our $\beta_N^\infty$.
 
 
 # %%
@@ -405,8 +407,9 @@ def cut_gaussian(width=4, divisor=2):
 
 
 # %% [markdown]
-# At $t = 1$, the mean distance behind the leader is the next $\beta$, and the speed at which it
-# grows is half of that. We get it by quadrature, and compare the paper's two statements about it.
+# At $t = 1$, the mean distance behind the leader is the next coefficient $\beta_{n+1}$, and the
+# speed at which it grows is half of that. We get it by quadrature, and compare the paper's two
+# statements about it.
 
 # %%
 density = sympy.lambdify((x, beta_n), eq25().subs(time, 1), "math")
@@ -461,9 +464,9 @@ def square_root(power=0.5):
 
 
 # %% [markdown]
-# The second is the value of the coefficient. The true limit of $\beta$ as $L \to \infty$ is
-# the mean largest eigenvalue of a random matrix (see [the exact β](exact_beta.ipynb)). The
-# recursion is exact where it agrees with that to nine digits. We call it close if it is within 3%.
+# The second is the value of the coefficient. The exact limit $\beta_N^\infty$ is the mean largest
+# eigenvalue of a random matrix (see [the exact coefficient](exact_beta.ipynb)). The recursion is
+# exact where it agrees with that to nine digits. We call it close if it is within 3%.
 
 # %%
 many = np.array([*range(1, 51), 100, 1000])
@@ -473,7 +476,7 @@ limit_error = pd.Series(100 * (beta_recursion(many[1:]) / beta_exact(many[1:]) -
 @claim("Sections V, VI", "For $N = 1$ and 2 the recursion gives the exact behaviour at large $L$.")
 def exact_for_two(up_to=2):
     N = np.arange(1, up_to + 1)
-    return agree(beta_recursion(N), beta_exact(N), r"the exact $\beta_N$")
+    return agree(beta_recursion(N), beta_exact(N), r"the exact $\beta_N^\infty$")
 
 
 @claim(
@@ -486,12 +489,13 @@ def exact_for_two(up_to=2):
 )
 def coefficient_of_root(percent=1e-7):
     return limit_error.abs().max() < percent, (
-        rf"The recursion lies above the exact $\beta_N$ by {limit_error[3]:.1f}% at $N = 3$, by"
+        r"The recursion's $\beta_N$ lies above the exact $\beta_N^\infty$ by"
+        f" {limit_error[3]:.1f}% at $N = 3$, by"
         f" {limit_error.max():.1f}% at worst, at $N = {limit_error.idxmax()}$, and by"
         f" {limit_error[1000]:.1f}% at $N = 1000$. It is too high for"
         f" {(limit_error.loc[3:] > 0).sum()} of the {len(many) - 2} values that we tried, $N$ = 3"
-        r" to 50, 100 and 1000. These are errors in $\beta_N$. As a share of $T$ they vanish on"
-        " long lattices."
+        " to 50, 100 and 1000. These are errors in the coefficient. As a share of $T$ they vanish"
+        " on long lattices."
     )
 
 
@@ -499,7 +503,8 @@ def coefficient_of_root(percent=1e-7):
 # ## The recursion against simulations (sections V and VI)
 #
 # The paper simulates $L$ = 300, 600 and 1000, with $N$ up to 50. We put exact means in place of the
-# simulated ones. This is the error of the recursion on the longest lattice, in percent of $\beta$:
+# simulated ones. This is the error of the recursion on the longest lattice, in percent of
+# $\beta_N(L)$:
 
 # %%
 lengths = [300, 600, 1000]
@@ -520,9 +525,9 @@ print(error.round(2).rename_axis("N").to_string())
 )
 def small_error(percent=1, up_to=5):
     return error.loc[:up_to].abs().max() < percent, (
-        r"At $L = 1000$, the longest simulated lattice, the error in $\beta$ is"
+        r"At $L = 1000$, the longest simulated lattice, the error against $\beta_N(L)$ is"
         f" {listed(error.loc[3:5], '.2f')}% for $N$ = 3, 4, 5. Against the exact"
-        rf" $\beta_N$ it is {listed(limit_error.loc[3:5], '.1f')}%."
+        rf" $\beta_N^\infty$ it is {listed(limit_error.loc[3:5], '.1f')}%."
     )
 
 
@@ -586,9 +591,9 @@ crossing = np.interp(0, [excess(20, 5000), excess(20, 3000)], [5000**-0.5, 3000*
 def closer(particles=(20, 30), lengths=lengths):
     distances = np.abs([[excess(N, L) for L in lengths] for N in particles])
     return (np.diff(distances) < 0).all(), (
-        rf"The distance in $\beta$ is {listed(distances[0])} for $N = 20$, and"
+        rf"The distance of $\beta_N(L)$ from $\beta_N$ is {listed(distances[0])} for $N = 20$, and"
         f" {listed(distances[-1])} for $N = 30$. The trend ends beyond the simulated range: for"
-        rf" $N = 20$, $\beta$ crosses the recursion near $L = {round(crossing, -2):.0f}$, and then"
+        rf" $N = 20$, $\beta_N(L)$ crosses $\beta_N$ near $L = {round(crossing, -2):.0f}$, and then"
         " moves away from it."
     )
 
@@ -608,7 +613,7 @@ def recursion_growth(coefficient=2):
 
 
 # %% [markdown]
-# At a fixed density $\mu = N/L$, the ratio $\beta/\sqrt N$ approaches its limit in powers of
+# At a fixed density $\mu = N/L$, the ratio $\beta_N(L)/\sqrt N$ approaches its limit in powers of
 # $N^{-2/3}$. We extrapolate it on the infinite lattice, which is Johansson's.
 
 
@@ -624,8 +629,8 @@ def johansson(coefficient=2, density_term=1):
     ours = extrapolated(sizes, ratios, powers=[2 / 3, 4 / 3])
     theirs = coefficient + density_term * math.sqrt(1 / 4)
     return abs(ours / theirs - 1) < 0.01, (
-        rf"At $\mu = 1/4$, the ratio $\beta/\sqrt N$ is {listed(ratios)} for $N$ = 10, 20, 40. That"
-        f" extrapolates to {ours:.2f}, and the formula gives {theirs:.2f}."
+        rf"At $\mu = 1/4$, the ratio $\beta_N(L)/\sqrt N$ is {listed(ratios)} for $N$ = 10, 20, 40."
+        f" That extrapolates to {ours:.2f}, and the formula gives {theirs:.2f}."
     )
 
 
@@ -707,8 +712,9 @@ def better(times_closer=2, small_up_to=10, decent_percent=10):
     much_better = min(in_limit.min(), small.min()) > times_closer
     decent = error.abs().max() < decent_percent
     return much_better and decent, (
-        rf"The recursion is at least {in_limit.min():.1f} times closer to the exact $\beta_N$ for"
-        f" $N$ = 3 to 50. At $L = 1000$ it is at least {math.floor(small.min())} times closer for"
+        f"The recursion is at least {in_limit.min():.1f} times closer to the exact"
+        r" $\beta_N^\infty$ for $N$ = 3 to 50. At $L = 1000$ it is at least"
+        f" {math.floor(small.min())} times closer for"
         f" $N$ = 3 to {small_up_to}, and its error reaches {error.abs().max():.1f}% at"
         rf" $N = {error.abs().idxmax()}$. On that lattice $2\sqrt N$ is the closer from"
         f" $N = {(at_1000 < 1).idxmax()}$ on, which the paper does not deny."
@@ -1037,10 +1043,10 @@ def scatter_of_ten_thousand(quoted=0.15):
 
 
 # %% [markdown]
-# How often do simulations at the three lengths put their $\beta$ in the true order? We take the
-# three means as independent and normal, with their exact means and variances, and integrate over
-# the middle one. A number of histories is *enough* if the chance is 95% for $N$ = 3 and 4, and
-# *needed* if half as many are not enough.
+# How often do simulations at the three lengths put their estimates of $\beta_N(L)$ in the true
+# order? We take the three means as independent and normal, with their exact means and variances,
+# and integrate over the middle one. A number of histories is *enough* if the chance is 95% for both
+# $N = 3$ and $N = 4$, and *needed* if half as many are not enough.
 
 
 # %%
@@ -1068,7 +1074,7 @@ def ordering(histories=10**4, also_enough=True):
     chances = [chance_of_order(N, histories) for N in (2, 3, 4)]
     return needed and (are_enough(histories) or not also_enough), (
         r"Even that many are too few to order the lengths reliably."
-        r" For $N = 3$, $\beta$ differs by only"
+        r" For $N = 3$, $\beta_N(L)$ differs by only"
         f" {spread:.3f} between $L$ = 300, 600 and 1000. With $10^4$ histories, the three lengths"
         f" come out in the right order with a chance of {listed(chances, '.0%')} for $N$ = 2, 3, 4,"
         " if we take the simulated means as normal. For $N = 3$, $10^6$ histories give"
@@ -1077,8 +1083,8 @@ def ordering(histories=10**4, also_enough=True):
 
 
 # %% [markdown]
-# The appendix ends with three findings from the simulations. For the first, the exact $\beta$ must
-# fall from each simulated length to the next.
+# The appendix ends with three findings from the simulations. For the first, the exact $\beta_N(L)$
+# must fall from each simulated length to the next.
 
 
 # %%
@@ -1093,7 +1099,7 @@ def falls(from_N=2):
     falling = {N: (np.diff([beta(N, L) for L in lengths]) < 0).all() for N in some}
     noise = law(2, 1000).std() / math.sqrt(1000 * 10**4)
     return all(falling[N] for N in some if N >= from_N), (
-        r"Computed exactly, $\beta$ falls over $L$ = 300, 600, 1000 for $N$ ="
+        r"Computed exactly, $\beta_N(L)$ falls over $L$ = 300, 600, 1000 for $N$ ="
         f" {listed([N for N in some if falling[N]], 'd')}. For $N = 2$ it rises:"
         f" {listed([beta(2, L) for L in lengths], '.4f')}. The paper's simulations could not see"
         f" that, since $10^4$ histories have a standard error of {noise:.4f}."
@@ -1120,15 +1126,15 @@ def signs(low_above=10, high_up_to=4):
     return small <= set(high) and large <= set(low), (
         f"At all three simulated lengths it is too high for $N$ = {listed(high, 'd')}, and too low"
         f" for $N$ = {listed(low, 'd')}. At $L = 1000$ the sign changes after"
-        rf" $N = {error[error > 0].index.max()}$. Against the exact $\beta_N$ it is too high for"
-        f" {(limit_error.loc[3:50] > 0).sum()} of the 48 values $N$ = 3 to 50."
+        rf" $N = {error[error > 0].index.max()}$. Against the exact $\beta_N^\infty$ it is too"
+        f" high for {(limit_error.loc[3:50] > 0).sum()} of the 48 values $N$ = 3 to 50."
     )
 
 
 # %% [markdown]
 # The third is an error against the paper's "best estimate of the exact $\beta_N$", which it takes
 # from its longest lattice. So we judge it at $L = 1000$, and also report the error against the
-# exact $\beta_N$ itself.
+# exact limit $\beta_N^\infty$ itself.
 
 
 # %%
@@ -1142,10 +1148,10 @@ def within_one_percent(percent=1, up_to=10):
     sizes = error.loc[:up_to].abs()
     true_errors = limit_error.loc[3:up_to]
     return sizes.max() < percent, (
-        r"Against $\beta$ at $L = 1000$, which that simulation estimates, the error is at most"
-        rf" {sizes.max():.2f}%. Against the exact $\beta_N$ it is {true_errors.min():.1f} to"
+        r"Against $\beta_N(L)$ at $L = 1000$, which that simulation estimates, the error is at most"
+        rf" {sizes.max():.2f}%. Against the exact $\beta_N^\infty$ it is {true_errors.min():.1f} to"
         f" {true_errors.max():.1f}% for $N$ = 3 to {up_to}. The two differ because, for these $N$,"
-        r" $\beta$ at $L = 1000$ still lies above its limit, as the recursion does."
+        r" $\beta_N(L)$ at $L = 1000$ still lies above its limit, as the recursion does."
     )
 
 
@@ -1206,8 +1212,10 @@ report = [
     " arXiv:2310.08477) with exact computations. These are the verdicts.",
     "\n".join(count_with_link(verdict) for verdict in meanings),
     r"Below, $T$ is the mean time that $N$ particles take to leave $L$ sites, and"
-    r" $\beta = (T - L)/\sqrt L$. The exact $\beta_N$ is the limit of $\beta$ as $L \to \infty$."
-    " The *recursion*, Eq. 26, is the paper's estimate of it.",
+    r" $\beta_N(L) = (T - L)/\sqrt L$. Its exact limit as $L \to \infty$ is $\beta_N^\infty$."
+    r" The *recursion*, Eq. 26, gives the paper's estimate $\beta_N$ of that limit. The paper's own"
+    r" statements keep its symbols: they have $\beta$ for our $\beta_N(L)$, and speak of the exact"
+    r" $\beta_N$ where we write $\beta_N^\infty$.",
     *findings,
     *the_rest,
     "## How a statement is judged",
@@ -1223,5 +1231,5 @@ Markdown("\n\n".join(findings))
 
 # %% [markdown]
 # Apart from the slips of print, the paper's exact results stand. So does its main result,
-# $T \simeq L + \beta_N\sqrt L$, with a recursion that is within 3% of the exact $\beta_N$ for every
-# $N$ that we tried.
+# $T \simeq L + \beta_N\sqrt L$, where the recursion's $\beta_N$ is within 3% of the exact
+# $\beta_N^\infty$ for every $N$ that we tried.

@@ -16,9 +16,8 @@
 # write $T_N(L)$ for the mean exit time, and need three coefficients:
 #
 # - $\beta_N(L) = (T_N(L) - L)/\sqrt L$ is the true coefficient on a lattice of $L$ sites.
-# - $\beta_N$ is its exact limit as $L \to \infty$.
-# - $\beta_N^{\mathrm{rec}}$ is the paper's approximation to that limit, from the recursion of
-#   Eq. 26.
+# - $\beta_N^\infty$ is its exact limit as $L \to \infty$.
+# - $\beta_N$ is the paper's approximation to that limit, from the recursion of Eq. 26.
 
 # %% tags=["parameters"]
 N_max = 50  # N runs from 1 to this
@@ -93,17 +92,17 @@ print(
 # largest eigenvalue $\lambda$ of a random matrix (Glynn and Whitt 1991; Baryshnikov 2001). The
 # matrix is $N \times N$ and Hermitian. Its entries on and above the diagonal are independent
 # Gaussians of variance 1, and complex off the diagonal. So it is from the *Gaussian unitary
-# ensemble*. So the exact limit is the mean $\beta_N = E[\lambda]$, which `beta_exact` computes. For
-# three particles it is $27/(8\sqrt\pi)$:
+# ensemble*. So the exact limit is the mean $\beta_N^\infty = E[\lambda]$, which `beta_exact`
+# computes. For three particles it is $27/(8\sqrt\pi)$:
 
 # %%
-print(f"beta_exact:    {beta_exact(3):.10f}")
-print(f"27/(8√π):      {27 / (8 * np.sqrt(np.pi)):.10f}")
-print(f"the recursion: {beta_recursion(3):.10f}")
+print(f"β_3^∞, beta_exact:   {beta_exact(3):.10f}")
+print(f"27/(8√π):            {27 / (8 * np.sqrt(np.pi)):.10f}")
+print(f"β_3, beta_recursion: {beta_recursion(3):.10f}")
 
 # %% [markdown]
-# This table gives the recursion's relative error, $\beta_N^{\mathrm{rec}}/\beta_N(L) - 1$, in
-# percent. Its last column is the error against the limit $\beta_N$.
+# This table gives the recursion's relative error, $\beta_N/\beta_N(L) - 1$, in percent. Its last
+# column is the error against the limit $\beta_N^\infty$.
 
 # %%
 table["beta_limit"], table["beta_recursion"] = beta_exact(table.N), beta_recursion(table.N)
@@ -117,24 +116,27 @@ error[error.index.isin([2, 3, 5, 8, 9, 10, 11, 20, N_max])].round(2) + 0.0
 #
 # The next term of the mean exit time on a long lattice is a constant:
 #
-# $$T_N(L) \approx L + \beta_N\sqrt L + \gamma_N, \qquad \gamma_N = \frac{E[\lambda^2] - N}{3}.
-#   \tag{i}$$
+# $$T_N(L) \approx L + \beta_N^\infty\sqrt L + \gamma_N, \qquad
+#   \gamma_N = \frac{E[\lambda^2] - N}{3}. \tag{i}$$
 #
-# Here $\beta_N$ is the exact limit $E[\lambda]$, and not the recursion's value. The constant comes
-# from expanding the exact law of the infinite lattice to first order in $1/\sqrt L$. The manual's
-# page on the mathematics (`docs/mathematics.md`) has the steps. For the finite lattice we have not
-# derived it, and we have no bound on the remainder, so we test the formula below. The constant is 0
-# for one and two particles, and $\gamma_N/N$ comes near 1 only for very many:
+# The constant $\gamma_N$ comes from expanding the exact law of the infinite lattice to first order
+# in $1/\sqrt L$. The manual's page on the mathematics (`docs/mathematics.md`) has the steps. For
+# the finite lattice we have not derived it, and we have no bound on the remainder, so we test the
+# formula below. The constant is 0 for one and two particles, and $\gamma_N/N$ comes near 1 only for
+# very many:
 
 # %%
 some = [1, 2, 3, 5, 10, 20, 50, 1000]
-coefficients = {"β, beta_exact": beta_exact(some), "γ, exit_time_offset": exit_time_offset(some)}
+coefficients = {
+    "β_N^∞, beta_exact": beta_exact(some),
+    "γ_N, exit_time_offset": exit_time_offset(some),
+}
 pd.DataFrame(coefficients, index=pd.Index(some, name="N")).round(4)
 
 # %% [markdown]
 # So on a long lattice, and from $N = 3$ on, $\beta_N(L)$ lies above its limit by about
-# $\gamma_N/\sqrt L$. This table gives the relative error of $\beta_N + \gamma_N/\sqrt L$ against
-# $\beta_N(L)$, in percent:
+# $\gamma_N/\sqrt L$. This table gives the relative error of $\beta_N^\infty + \gamma_N/\sqrt L$
+# against $\beta_N(L)$, in percent:
 
 # %%
 table["beta_three_terms"] = table.beta_limit + exit_time_offset(table.N) / np.sqrt(table.L)
@@ -143,8 +145,8 @@ error_three = 100 * (estimate / beta.loc[2:, estimate.columns] - 1)
 error_three[error_three.index.isin([2, 3, 5, 10, 20, N_max])].round(2) + 0.0
 
 # %% [markdown]
-# If we put the recursion's value in place of the exact $\beta_N$, its error stays in the result.
-# These are the errors of $\beta_N^{\mathrm{rec}} + \gamma_N/\sqrt L$, in percent:
+# If we put the recursion's $\beta_N$ in place of the exact $\beta_N^\infty$, its error stays in the
+# result. These are the errors of $\beta_N + \gamma_N/\sqrt L$, in percent:
 
 # %%
 excess = beta_recursion(estimate.index) - beta.loc[estimate.index, np.inf]
@@ -156,10 +158,10 @@ error_mixed[error_mixed.index.isin([2, 3, 5, 10, 20, N_max])].round(2) + 0.0
 
 # %% tags=["figure", "folded"]
 # Picture: Three panels against the number of particles. In the first, simulated points lie on the
-# exact curve of each length. As the lattice grows, these curves come down to the exact limit,
-# and the recursion runs just above that limit. In the second, the recursion's error is small and
-# positive against the limit, but turns large and negative on the given lattices. In the third, the
-# error of the three-term formula is far smaller.
+# exact curve of each length. As the lattice grows, these curves approach the exact limit, and the
+# recursion runs just above that limit. In the second, the recursion's error is small and positive
+# against the limit, but on the given lattices it turns negative for many particles. In the third,
+# the error of the three-term formula is far smaller for those many particles.
 figure, (top, middle, bottom) = plt.subplots(
     3, figsize=(6.4, 8.6), sharex=True, height_ratios=[3, 2, 1.5]
 )
@@ -180,12 +182,14 @@ for k, (L, rows) in enumerate(table.groupby("L")):
     if L > 1:
         bottom.plot(error_three[L], **line)
 limit_line = {"color": "C3", "linestyle": "--", "marker": "_" if len(error) == 1 else ""}
-theories = top.plot(beta[np.inf], label=r"exact limit $\beta_N$, $L \to \infty$", **limit_line)
-theories += top.plot(beta.index, beta_recursion(beta.index), "k", label="the recursion, Eq. 26")
+theories = top.plot(beta[np.inf], label=r"exact limit $\beta_N^\infty$", **limit_line)
+theories += top.plot(
+    beta.index, beta_recursion(beta.index), "k", label=r"recursion $\beta_N$, Eq. 26"
+)
 middle.plot(error[np.inf], **limit_line)
-top.set(title="(a) the coefficient", ylabel=r"$(T_N - L)\,/\,\sqrt{L}$")
-middle.set_title("(b) the error of the recursion")
-bottom.set_title(r"(c) the error of $\beta_N + \gamma_N / \sqrt{L}$, with the exact $\beta_N$")
+top.set(title="(a) the coefficient", ylabel=r"$\beta_N(L) = (T_N - L)\,/\,\sqrt{L}$")
+middle.set_title(r"(b) the error of the recursion's $\beta_N$")
+bottom.set_title(r"(c) the error of $\beta_N^\infty + \gamma_N / \sqrt{L}$")
 for ax in middle, bottom:
     ax.axhline(0, color="0.7", linewidth=0.6, zorder=0)
     ax.set_ylabel("error (%)")
@@ -198,14 +202,14 @@ plt.show()
 # %% [markdown] tags=["caption"]
 # **On very long lattices the recursion is at most 3% too high. Where it is far too low, for many
 # particles, the lattice is too short. A third term corrects for that when $N \ll L$.** (a) The
-# coefficient $(T_N - L)/\sqrt L$, where $T_N$ is the mean time until all $N$ particles have left.
-# Coloured solid lines are exact, and points are simulated, with one standard error. The dashed line
-# is the exact limit $\beta_N$, and the black line is the paper's recursion. (b) The recursion's
-# relative error against each exact curve of (a). (c) The relative error of the coefficient that
-# follows from $T_N \approx L + \beta_N\sqrt L + \gamma_N$. Here $\beta_N$ is the exact limit, not
-# the recursion's value, and $\gamma_N$ is a constant that depends only on $N$. On the finite
-# lattice a particle vanishes after site $L$, and on the infinite one it walks on and can still
-# block.
+# coefficient $\beta_N(L) = (T_N - L)/\sqrt L$, where $T_N$ is the mean time until all $N$ particles
+# have left. Coloured solid lines are exact, and points are simulated, with one standard error. The
+# dashed line is the exact limit $\beta_N^\infty$ for $L \to \infty$, and the black line is
+# $\beta_N$, from the paper's recursion. (b) The recursion's relative error against each exact curve
+# of (a). (c) The relative error of the coefficient that follows from
+# $T_N \approx L + \beta_N^\infty\sqrt L + \gamma_N$, where $\gamma_N$ is a constant that depends
+# only on $N$. On the finite lattice a particle vanishes after site $L$, and on the infinite one it
+# walks on and can still block.
 
 # %% [markdown]
 # ## What it shows
@@ -219,22 +223,21 @@ if (too_low := longest.index[longest < 0]).size:
 print("The largest errors on the given lattices:")
 for name, errors in [
     ("the recursion alone", error[estimate.columns]),
-    ("three terms, with the recursion's β", error_mixed),
-    ("three terms, with the exact β", error_three),
+    ("three terms, with the recursion's β_N", error_mixed),
+    ("three terms, with the exact β_N^∞", error_three),
 ]:
-    print(f"  {name + ':':<37}{errors.abs().max(axis=None):5.2f}%")
+    print(f"  {name + ':':<39}{errors.abs().max(axis=None):5.2f}%")
 
 # %% [markdown]
-# From $N = 3$ on, the recursion lies a little above the limit $\beta_N$. For the same $N$, on a
-# long lattice, the true $\beta_N(L)$ lies above that limit too, by about $\gamma_N/\sqrt L$. For a
-# few particles on the paper's lattices the two excesses are of similar size, so the recursion looks
-# better than it is. For many particles the second excess is much the larger, and that is the drift
-# in Figure 4.
+# From $N = 3$ on, the recursion's $\beta_N$ lies a little above the limit $\beta_N^\infty$. For the
+# same $N$, on a long lattice, the true $\beta_N(L)$ lies above that limit too, by about
+# $\gamma_N/\sqrt L$. For a few particles on the paper's lattices the two excesses are of similar
+# size, so the recursion looks better than it is. For many particles the second excess is much the
+# larger, and that is the drift in Figure 4.
 #
-# The formula to take away is Eq. (i), $T_N(L) \approx L + \beta_N\sqrt L + \gamma_N$. Take the
-# exact $\beta_N$ from `beta_exact`, not the recursion's value, and $\gamma_N$ from
-# `exit_time_offset`. It needs $N \ll L$. At fixed $N$, the next term of the expansion is of order
-# $1/\sqrt L$.
+# The formula to take away is Eq. (i), $T_N(L) \approx L + \beta_N^\infty\sqrt L + \gamma_N$. Take
+# $\beta_N^\infty$ from `beta_exact`, and $\gamma_N$ from `exit_time_offset`. The formula needs
+# $N \ll L$. At fixed $N$, the next term of the expansion is of order $1/\sqrt L$.
 
 # %% tags=["folded"]
 outputs = Outputs(output_dir, "exact_beta")

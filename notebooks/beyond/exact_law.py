@@ -215,10 +215,9 @@ plt.show()
 # **Exact formulas give the whole law of the exit time $T$, far into tails that a simulation does
 # not reach.** (a, b) The probability density of $T$ for $N$ particles that start on the first $N$
 # of $L$ sites, at two sizes. (c, d) The same on a logarithmic scale. On the finite lattice (blue) a
-# particle vanishes when it leaves site $L$, and on the infinite lattice (orange) it hops on. On a
-# long lattice the two laws nearly coincide. Lines are exact, with nothing fitted. Points are
-# simulated, with one standard error, and are drawn where at least ten histories are expected in a
-# bin.
+# particle vanishes when it leaves site $L$, and on the infinite lattice (orange) it hops on. The
+# two laws nearly coincide if $N \ll L$. Lines are exact, with nothing fitted. Points are simulated,
+# with one standard error, and are drawn where at least ten histories are expected in a bin.
 
 # %% [markdown]
 # ## What it shows

@@ -397,8 +397,8 @@ for label, exit_rate in {"no pause": None, "with the pause": 2 / first.L}.items(
     print(f"{label}: {rate_in_words(result, first)}, misfit {result.misfit:.3f}")
 
 # %% [markdown]
-# For the measured curve, the pause raises the fitted rate by about half, at nearly the same
-# misfit. If your gene has a known pause, put it into a `rates_file`.
+# For the measured curve, with the default parameters, the pause raises the fitted rate by more than
+# half, at nearly the same misfit. If your gene has a known pause, put it into a `rates_file`.
 #
 # ## Does exclusion matter?
 #
@@ -441,19 +441,21 @@ print(from_exit_times)
 # %% [markdown]
 # The paper says why the obvious estimate is too low. In units of the mean wait for a hop, the last
 # particle needs about $L + \beta_N\sqrt L$ and not $L$, because it loses time behind the others.
-# We take the [exact limit](exact_beta.ipynb) for $\beta_N$. On so short a lattice the correction is
-# not the whole difference, and the fit uses the exact law of the exit time instead.
+# The paper's coefficient $\beta_N$ comes from an approximate recursion. In its place we take
+# $\beta_N^\infty$, the [exact limit](exact_beta.ipynb) of the coefficient as $L \to \infty$. On so
+# short a lattice the correction is not the whole difference, and the fit uses the exact law of the
+# exit time instead.
 
 # %%
 lost = beta_exact(N) * sites**0.5
 estimates = {
     "the true rate": true_rate,
     "L / mean time": sites / T.mean(),
-    "(L + β_N √L) / mean time": (sites + lost) / T.mean(),
+    "(L + β_N^∞ √L) / mean time": (sites + lost) / T.mean(),
     "the fit": from_exit_times.rate,
 }
 for label, value in estimates.items():
-    print(f"{label:>24}: {value:.2f}")
+    print(f"{label:>26}: {value:.2f}")
 
 # %% [markdown]
 # ## The figure
@@ -462,8 +464,9 @@ for label, value in estimates.items():
 # %% tags=["figure", "folded"]
 # Picture: For each measured curve, a panel in which the brightness stays near 1 until entry stops
 # and then fades. A fitted line runs through the points, and a strip below shows the residuals. The
-# next panel has the fitted rate against the assumed entry rate. The last has the share of
-# simulated lattices that are not yet empty, which falls from 1 to 0 along its fitted line.
+# next panel has the fitted rate against the assumed entry rate. Unless you give your own data, a
+# last panel has the share of simulated lattices that are not yet empty, which falls from 1 to 0
+# along its fitted line.
 def draw_one(ax, name):
     result = fits[name]
     result.plot(ax)

@@ -105,8 +105,10 @@ dilute = dilute.assign(
 dilute.round(3)
 
 # %% [markdown]
-# A second path takes $L \to \infty$ first. Then $R = \beta_N/(2\sqrt N)$, where $\beta_N$ is
-# [the exact coefficient](exact_beta.ipynb) of $\sqrt L$ in the mean exit time.
+# A second path takes $L \to \infty$ first. Then $R = \beta_N^\infty/(2\sqrt N)$, where
+# $\beta_N^\infty$ is [the exact coefficient](exact_beta.ipynb) of $\sqrt L$ in the mean exit time.
+# The figure also has the same ratio for $\beta_N$, the paper's approximation to that coefficient,
+# from the recursion of Eq. 26.
 
 # %%
 many = np.unique(np.geomspace(2, 10_000, 13).round())
@@ -171,10 +173,11 @@ print(f"It peaks at {estimate.max():.4f}, at N = {every_N[estimate.argmax()]:.0f
 # ## The figure
 
 # %% tags=["figure", "folded"]
-# Picture: Four panels. Against the density, the mean exit time per site follows Johansson's curve,
-# which rises from 1 to 4. At vanishing density, the ratio of the delay to the paper's formula rises
-# towards 1 as the number of particles grows. A close-up shows that on one path the ratio overshoots
-# 1 by less than a percent. The law of the exit time nears the bell-shaped Tracy–Widom curve.
+# Picture: Four panels. Against the density, the mean exit time per site lies below Johansson's
+# curve, which rises from 1 to 4. The longer lattice comes closer to that curve. At vanishing
+# density, the ratio of the delay to the paper's formula rises towards 1 as the number of particles
+# grows. A close-up shows that on one path the estimate of the ratio overshoots 1 by less than a
+# percent. The law of the exit time nears the bell-shaped Tracy–Widom curve.
 figure, axes = plt.subplot_mosaic("ab;cd", figsize=(9, 7))
 figure.suptitle(f"$N$ particles on $L$ sites of the {lattice} lattice")
 
@@ -194,9 +197,9 @@ for ax in [axes["b"], axes["c"]]:
     ax.axhline(1, color="k", linestyle="--", label="the limit, Eq. 29")
     ax.errorbar(dilute.N, dilute.ratio, dilute.ratio_stderr, fmt="o", label="$L = N^2$, simulated")
     ax.plot(every_N, estimate, color="C0", linestyle="-.", label="$L = N^2$, Tracy–Widom mean")
-    ax.plot(many, limit, color="C1", label=r"$L \to \infty$, exact")
+    ax.plot(many, limit, color="C1", label=r"$L \to \infty$, exact $\beta_N^\infty$")
     recursion = beta_recursion(many) / (2 * np.sqrt(many))
-    ax.plot(many, recursion, "k:", label=r"$L \to \infty$, Eq. 26")
+    ax.plot(many, recursion, "k:", label=r"$L \to \infty$, $\beta_N$ of Eq. 26")
     ax.set(xlabel="$N$", ylabel=r"$(\langle T \rangle - L)\,/\,2\sqrt{NL}$", xscale="log")
 axes["b"].set_title("(b) vanishing density")
 axes["b"].legend(loc="lower right")
@@ -222,7 +225,8 @@ plt.show()
 # (b) The mean delay $\langle T\rangle - L$, divided by the paper's $2\sqrt{NL}$, tends to 1 along
 # two paths on which the density vanishes: $L = N^2$, and $L \to \infty$ first. On the first path,
 # the dash-dotted line is an estimate from the mean of the Tracy–Widom law. On the second, the solid
-# line is exact, and the dotted line is the paper's recursion. (c) A close-up of (b). On the path
+# line comes from the exact coefficient $\beta_N^\infty$ of $\sqrt L$ in the delay, and the dotted
+# line from $\beta_N$, the value of the paper's recursion. (c) A close-up of (b). On the path
 # $L = N^2$ the estimate crosses 1, and returns to it from above. (d) The law of $T$, centred on
 # $(\sqrt N + \sqrt L)^2$ and divided by the width $(\sqrt N + \sqrt L)^{4/3}/(NL)^{1/6}$. Points
 # are simulated, and bars are one standard error. On the finite lattice a particle vanishes after

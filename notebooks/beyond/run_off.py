@@ -189,9 +189,10 @@ print(f"when entry stops: {left.mean().iloc[0]:.2f} ± {left.sem().iloc[0]:.2f} 
 # $$h_0 = \frac{1 - e^{-\alpha\tau}}{\alpha}. \tag{i}$$
 #
 # Real ribosomes also **block the entry**: no new one can enter until the last has moved on by a
-# footprint. That lengthens the head start, most of all if the first codons are slow, and keeps it
-# from shrinking to 0 at a high entry rate. On the other hand, a queue that holds the last ribosome
-# back before the stop shortens its head start.
+# footprint. If the footprint is several codons, that lengthens the head start, most of all if the
+# first codons are slow, and keeps it from shrinking to 0 at a high entry rate. On the other hand, a
+# queue that holds the last ribosome back before the stop shortens its head start. So the true head
+# start can lie on either side of $h_0$.
 #
 # So we measure the head start in the recorded histories. A lone ribosome would need $\tau$ minus
 # the head start for the rest of the way. Whatever the run-off takes beyond that is spent in queues.
@@ -277,10 +278,10 @@ pd.DataFrame(rows, columns=columns).set_index(columns[:2]).round(1)
 
 # %% tags=["figure", "folded"]
 # Picture: Five panels. The first two run along the gene, with its slowest stretch shaded: the rate
-# of each codon, and the density of ribosomes, which is high where the rate is low. Below them, the
-# number of ribosomes falls to zero after entry stops, and the run-off times form a histogram. In
-# the last panel, the implied speed falls as the entry rate rises, and is compared with the speed of
-# a lone ribosome.
+# of each codon, and the density of ribosomes, which is high in that stretch and in any queue before
+# it. Below them, the number of ribosomes falls to zero after entry stops, and the run-off times
+# form a histogram. In the last panel, the implied speed falls as the entry rate rises, until the
+# gene is saturated. It is compared with the speed of a lone ribosome.
 figure, axes = plt.subplot_mosaic("aaa;bbb;cde", figsize=(10, 8.6), height_ratios=[2, 2, 3.6])
 title = f"{name}: {L} codons, footprint {footprint}, entry rate {entry_rate:g} per second"
 figure.suptitle(title, size="medium", parse_math=False)
@@ -345,7 +346,8 @@ plt.show()
 #
 # - Without queues, a codon's density is the current divided by its rate, so (b) mirrors (a). A
 #   queue shows as extra density before a slow stretch. Queued ribosomes stand one footprint apart,
-#   so a long queue looks like a comb.
+#   so a long queue looks like a comb if the footprint is several codons, and like a plateau if it
+#   is one codon.
 # - In (c) the count first falls at the stationary current, since the stop has no effect yet at the
 #   far end of the gene.
 # - In (e), queues push a point below its dashed line, and a blocked entry can lift it above. Near
@@ -354,7 +356,7 @@ plt.show()
 #
 # So a run-off time measures the speed of a ribosome only if the head start and the delay in queues
 # are both small beside $\tau$, or if they happen to cancel, as they nearly do for the made-up gene
-# at the default entry rate. A gene may have no entry rate at which both are small. If both are
+# with the default parameters. A gene may have no entry rate at which both are small. If both are
 # small, the result is the harmonic mean of the rates, not a typical rate.
 #
 # ## Related work

@@ -11,9 +11,10 @@
 
 # %% [markdown]
 # In the paper, particles leave the last site at the same rate 1 at which they hop. Here that door
-# has a rate $\beta$ of its own. (This is the paper's exit rate $\beta$, and not its coefficient
-# $\beta_N$.) Every slowing of the door costs some time. But on a long lattice that cost is a
-# vanishing share of the exit time $T$, down to a critical rate $\beta_c$.
+# has a rate $\beta$ of its own. (This is the paper's exit rate $\beta$, and not $\beta_N$, its
+# coefficient of $\sqrt L$ in the mean exit time.) Every slowing of the door costs some time. But on
+# a long lattice that cost is a vanishing share of the exit time $T$, down to a critical rate
+# $\beta_c$.
 #
 # We derive $\beta_c$ from a picture of traffic, and test it against the [exact
 # law](any_start.ipynb). Then we look at the fluctuations of $T$, which change their nature at the
@@ -217,9 +218,10 @@ moments.astype({"N": int, "L": int})
 
 # %% tags=["figure", "folded"]
 # Picture: Seven panels. The first is a phase diagram of density and exit rate, with a queue below a
-# rising curve. In the next two, the mean and the width of the exit time fall steeply as the exit
-# rate grows, and level off above the critical rate. The lower four show bell-shaped laws of the
-# scaled exit time, each with its limit, an exact curve for a short lattice, and simulated points.
+# rising curve. In the next two, the mean and the width of the exit time fall as the exit rate
+# grows. Their limits are flat above the critical rate, and the curves of finite lattices level off
+# more gradually. The lower four show bell-shaped laws of the scaled exit time, each with its limit,
+# an exact curve for a short lattice, and simulated points.
 figure = plt.figure(figsize=(10, 8))
 upper, lower = figure.subfigures(2, height_ratios=[8, 7])
 upper.suptitle(r"$N$ particles leave a finite lattice of $L$ sites through a door of rate $\beta$")
@@ -304,14 +306,16 @@ plt.show()
 # - In (a), the lines of equal $T/L$ are upright above $\beta_c$, since the door does not count
 #   there. The fewer the particles, the slower the door may be. In the limit, half the hop rate is
 #   enough at any density.
-# - In (b), the change is rounded at any finite $L$, and a slower door always costs a little. Well
-#   above $\beta_c$ the curves lie below the limit, as the negative mean of the GUE law suggests.
+# - In (b), the change is rounded at any finite $L$, and a slower door always costs some time. On a
+#   short lattice, that cost can be a large share of $T$ even above $\beta_c$. Well above $\beta_c$
+#   the curves lie below the limit, as the negative mean of the GUE law suggests.
 # - At a fixed $\mu$, the width grows as $\sqrt L$ below $\beta_c$, so in (c) longer lattices
 #   approach the dashed curve. Above $\beta_c$ the width grows more slowly, and they sink towards 0,
-#   though only as $L^{-1/6}$.
-# - The limits in (d) to (g) need many particles, and not only many sites. Even then, the mean of
-#   $s$ can miss its limit by many standard errors. Without a queue, a shift of a few units in $T$
-#   is a shift in $s$ that fades only as $L^{-1/3}$.
+#   though only as $L^{-1/6}$. Short lattices at a high density may not show that fall yet.
+# - The limits in (d) to (g) need many particles, and not only many sites. The limit in (e) also
+#   needs many empty sites, so it is approached more slowly at a density near 1. Even on a long
+#   lattice, the mean of $s$ can miss its limit by many standard errors. Without a queue, a shift of
+#   a few units in $T$ is a shift in $s$ that fades only as $L^{-1/3}$.
 #
 # Why is the full lattice special? For $\mu < 1$, the first particles must cross an empty road, and
 # the crowd thins out before it meets the door. On the full lattice it presses on the door from the

@@ -105,7 +105,9 @@ def largest_eigenvalue(speeds, L):
 
 speeds = np.array([speed] + [1] * (N - 1))
 eigenvalues = pd.Series([largest_eigenvalue(speeds, L) for _ in range(histories)])
-print(f"The mean of the largest eigenvalue is {eigenvalues.mean():.1f} ± {eigenvalues.sem():.1f}.")
+decimals = 1 if eigenvalues.mean() >= 100 else 3  # Short times have small errors.
+estimate = f"{eigenvalues.mean():.{decimals}f} ± {eigenvalues.sem():.{decimals}f}"
+print(f"The mean of the largest eigenvalue is {estimate}.")
 
 # %%
 places = np.unique(np.linspace(1, N, 7).round().astype(int))
@@ -117,7 +119,7 @@ for lattice in ["infinite", "finite"]:
         rows.append((lattice, N, L, place, speed, T.mean(), T.sem()))
 columns = ["lattice", "N", "L", "place", "speed", "mean", "stderr"]
 by_place = pd.DataFrame(rows, columns=columns)
-by_place.pivot_table(["mean", "stderr"], "place", "lattice").round(1)
+by_place.pivot_table(["mean", "stderr"], "place", "lattice").round(decimals)
 
 # %% [markdown]
 # Why does a door change this? On the infinite lattice, the platoon passes site $L$ with its own
@@ -133,7 +135,8 @@ saving_each = 1 / (speed * (1 - speed)) - 4 if speed < 0.5 else 0
 front, rear = samples["finite", 1], samples["finite", N]
 saving, error = rear.mean() - front.mean(), np.hypot(rear.sem(), front.sem())
 print("At a door, moving the slow walker from the rear to the front saves")
-print(f"{saving:.1f} ± {error:.1f}; this rough argument gives {(N - 1) * saving_each:.1f}.")
+measured = f"{saving:.{decimals}f} ± {error:.{decimals}f}"
+print(f"{measured}; this rough argument gives {(N - 1) * saving_each:.1f}.")
 
 # %% [markdown]
 # ## How slow is too slow?
@@ -198,10 +201,11 @@ percent.rename(index="{:.3f}".format).rename_axis(columns="extra time (%)").roun
 # ## The figure
 
 # %% tags=["figure", "folded"]
-# Picture: Four panels. In a space-time diagram, a dense band of particles trails the line of the
-# slow walker. Against the walker's place, the mean exit time is flat on the infinite lattice, and
-# rises at a door. Two simulated laws lie on the histogram of a random matrix. Against the walker's
-# speed, the exit time falls steeply, and then levels off.
+# Picture: Four panels. In a space-time diagram, the particles behind the slow walker trail its
+# line, in a dense band if they are many and it is slow enough. Against the walker's place, the mean
+# exit time is flat on the infinite lattice, and rises at a door. Two simulated laws lie on the
+# histogram of a random matrix. Against the walker's speed, the exit time falls steeply at first.
+# Its limit for a large crowd is flat above a critical speed.
 figure, ((picture, by_place_ax), (law_ax, cost_ax)) = plt.subplots(2, 2, figsize=(9, 7))
 figure.suptitle(f"One slow walker among $N$ = {N} particles on $L$ = {L} sites")
 
@@ -254,8 +258,8 @@ plt.show()
 # ## What it shows
 #
 # - If there is a platoon, it lies just to the left of the orange line in (a).
-# - A door saves most when the slow walker goes first. For a speed near 1, that saving is lost in
-#   the errors of (b).
+# - A door saves most when the slow walker goes first. The nearer the speed is to 1, the less the
+#   place matters, and the more histories it takes to see the difference in (b).
 # - Above $v_c$ the limit in (d) is flat. The points lie below it there, by an amount that fades as
 #   $L^{-2/3}$, with or without a slow walker.
 #

@@ -13,9 +13,10 @@
 # %% [markdown]
 # Section VII of the paper points out that the delay is not wholly due to *exclusion*, the rule that
 # a site holds only one particle. We write $T$ for the mean time until all $N$ particles have left,
-# and measure the delay by the coefficient $(T - L)/\sqrt L$. Its limit as $L \to \infty$ is
-# $\beta_N$. Particles that never block do not care whether the lattice goes on beyond site $L$, so
-# here the finite and the infinite lattice are the same.
+# and measure the delay by the coefficient $(T - L)/\sqrt L$. As $L \to \infty$, this coefficient
+# tends to a limit, which we call $a_N$ for particles without exclusion, and $\beta_N^\infty$ for
+# particles with exclusion. Particles that never block do not care whether the lattice goes on
+# beyond site $L$, so here the finite and the infinite lattice are the same.
 
 # %% tags=["parameters"]
 L = 1000  # sites
@@ -72,36 +73,36 @@ particles = sorted(set(particles))
 points = [point("first_site", N) for N in particles]
 points += [point("step", N) for N in particles if N <= L]
 table = pd.DataFrame(points, columns=["start", "N", "beta", "beta_simulated", "stderr"])
-table.pivot_table(index="N", columns="start").round(3)
+headings = {"beta": "exact", "beta_simulated": "simulated"}
+table.rename(columns=headings).pivot_table(index="N", columns="start").round(3)
 
 # %% [markdown]
 # ## On a long lattice
 #
 # As $L \to \infty$ at fixed $N$, each particle's exit time becomes Gaussian, with mean $L$ and
-# variance $L$, and the start no longer matters. So $\beta_N$ is the mean of the largest of $N$
-# standard normal variables. For two particles that is $1/\sqrt\pi$, half of the value with
+# variance $L$, and the start no longer matters. So $a_N$ is the mean of the largest of $N$ standard
+# normal variables. For two particles that is $1/\sqrt\pi$, half of the value $\beta_2^\infty$ with
 # exclusion.
 
 # %%
-print(f"without exclusion {beta_independent(2):.10f}, 1/√π = {np.pi**-0.5:.10f}")
-print(f"with exclusion    {beta_exact(2):.10f}")
+print(f"without exclusion, a_2 = {beta_independent(2):.10f}, 1/√π = {np.pi**-0.5:.10f}")
+print(f"with exclusion,  β_2^∞ = {beta_exact(2):.10f}")
 
 # %% [markdown]
 # ## Many particles
 #
 # For many particles that all start on site 1, the paper reports "preliminary" results, which "seem
 # to show" that the prefactor of $\sqrt L$ is proportional to $\ln N$. That does not hold. A
-# prefactor of $\sqrt L$ exists only once $L \to \infty$, and then it is $\beta_N$. The largest of
-# $N$ standard normal variables lies near the $x$ at which $N e^{-x^2/2} \approx 1$, so $\beta_N$
-# grows as $\sqrt{2\ln N}$. In this table the second ratio tends to 1, while the first keeps
-# falling:
+# prefactor of $\sqrt L$ exists only once $L \to \infty$, and then it is $a_N$. The largest of $N$
+# standard normal variables lies near the $x$ at which $N e^{-x^2/2} \approx 1$, so $a_N$ grows as
+# $\sqrt{2\ln N}$. In this table the second ratio tends to 1, while the first keeps falling:
 
 # %%
 many = 10.0 ** np.array([1, 2, 4, 8, 16, 32, 64, 128, 256])
 labels = [f"N = {N:.0e}" for N in many]
 ratios = {
-    "β / ln N": beta_independent(many) / np.log(many),
-    "β / √(2 ln N)": beta_independent(many) / np.sqrt(2 * np.log(many)),
+    "a_N / ln N": beta_independent(many) / np.log(many),
+    "a_N / √(2 ln N)": beta_independent(many) / np.sqrt(2 * np.log(many)),
 }
 pd.DataFrame(ratios, index=labels).round(3)
 
@@ -121,9 +122,9 @@ ratios = {
 pd.DataFrame(ratios, index=labels).round(3)
 
 # %% [markdown]
-# Over a modest range of $N$, it is easy to take $\beta_N$ for a multiple of $\ln N$. We fit the
-# factor by least squares. As the range grows, the factor drifts down and the fit gets worse. Panel
-# (b) of the figure draws the last of these fits.
+# Over a modest range of $N$, it is easy to take $a_N$ for a multiple of $\ln N$. We fit the factor
+# by least squares. As the range grows, the factor drifts down and the fit gets worse. Panel (b) of
+# the figure draws the last of these fits.
 
 # %%
 for largest in [10, 100, 10**4, 10**6]:
@@ -131,7 +132,7 @@ for largest in [10, 100, 10**4, 10**6]:
     limit = beta_independent(N)
     factor = limit @ np.log(N) / np.sum(np.log(N) ** 2)
     misfit = np.abs(factor * np.log(N) - limit).max()
-    print(f"N = 2 to {largest:>9,}: β ≈ {factor:.2f} ln N, off by at most {misfit:.2f}")
+    print(f"N = 2 to {largest:>9,}: a_N ≈ {factor:.2f} ln N, off by at most {misfit:.2f}")
 
 # %% [markdown]
 # ## The figure
@@ -156,11 +157,11 @@ given.plot(particles, beta_independent(particles), "k--")
 given.set(title=f"(a) without exclusion, $L$ = {L}", ylabel=r"$(T - L)\,/\,\sqrt{L}$")
 
 few = N[N <= 50]  # With more particles, the curve with exclusion is far above the frame.
-growth.plot(few, beta_exact(few), color="C2", label=r"with exclusion, $L \to \infty$")
-growth.plot(N, beta_independent(N), "k--", label=r"without exclusion, $L \to \infty$")
+growth.plot(few, beta_exact(few), color="C2", label=r"$\beta_N^\infty$, with exclusion")
+growth.plot(N, beta_independent(N), "k--", label="$a_N$, without exclusion")
 growth.plot(N, np.sqrt(2 * np.log(N)), "-.", color="C3", label=r"$\sqrt{2 \ln N}$")
 growth.plot(N, factor * np.log(N), ":", color="0.4", label=rf"${factor:.2f}\,\ln N$, fitted")
-growth.set(title=r"(b) the limit $L \to \infty$", ylabel=r"$\beta_N$", ylim=(0, 8))
+growth.set(title=r"(b) the limit $L \to \infty$", ylabel=r"$a_N$ and $\beta_N^\infty$", ylim=(0, 8))
 for ax in given, growth:
     ax.set(xscale="log", xlabel="number of particles $N$")
 figure.legend(loc="outside lower center", ncols=4)
@@ -172,10 +173,10 @@ plt.show()
 # coefficient $(T - L)/\sqrt L$, where $T$ is the mean time until $N$ particles that pass through
 # each other have left $L$ sites. They start either all on site 1, or on the sites 1 to $N$. Solid
 # lines join exact values, and points are simulated, with one standard error. The dashed line, in
-# both panels, is the limit $\beta_N$ for $L \to \infty$. (b) That limit for up to a million
-# particles, beside the exact limit with exclusion. The dash-dotted line is $\sqrt{2\ln N}$, whose
-# ratio to $\beta_N$ tends to 1 very slowly. The paper tentatively suggests a growth as $\ln N$, and
-# the dotted line is the best such fit to $\beta_N$.
+# both panels, is the limit $a_N$ of that coefficient for $L \to \infty$. (b) That limit for up to a
+# million particles, beside the exact limit $\beta_N^\infty$ with exclusion. The dash-dotted line is
+# $\sqrt{2\ln N}$, whose ratio to $a_N$ tends to 1 very slowly. The paper tentatively suggests a
+# growth as $\ln N$, and the dotted line is the best such fit to $a_N$.
 
 # %% [markdown]
 # ## What it shows
