@@ -525,7 +525,7 @@ if not path:
     fitted = (
         f"{from_exit_times.rate:.3g} hops per unit of time\n(95% interval {low:.3g} to {high:.3g})"
     )
-    ax.legend(ax.lines[:2], ["simulated", fitted], loc="upper right")
+    ax.legend(ax.lines[:2], ["simulated", fitted], loc="upper right", handlelength=0.8)
     ax.set_title(
         f"(f) {films} simulated exit times: $N$ = {N}, $L$ = {sites}, true rate {true_rate:g}"
     )

@@ -20,14 +20,14 @@ L = 100  # sites; with a rates_file, the number of its rates takes the place of 
 lattice = "finite"  # or "infinite", where a particle that has left can still block
 hop_rate = 1.0  # the rate of hopping forwards; with a rates_file, a factor on its rates
 rates_file = ""  # a table with a rate for each site
-column = ""  # the name or number (from 0) of its column of rates, if that is not plain
+column = ""  # the name or number (from 0) of its column of rates, if it has several
 holds = ""  # "rates", or "times" if that column has mean waiting times
 sequence_file = ""  # a FASTA file with a gene, if the table has a row for each kind of codon
 sheet = ""  # the name or number (from 0) of a workbook's sheet, if several hold data
 exit_rate = None  # the rate of leaving site L; by default, its hop rate
 back_rate = 0.0  # the rate of hopping backwards
-footprint = 1  # the number of sites that a particle covers
-speeds = None  # a factor on the rates of each of the N particles, the front one first
+footprint = 1  # the number of sites that a particle covers, from its own site on to the right
+speeds = None  # a factor on the rates of each of the N particles, from the highest site down
 start = None  # the N occupied sites; by default, the particles are packed from site 1 on
 exits = None  # the number of particles whose exit we wait for; by default, all
 histories = 20_000  # simulated runs
@@ -54,17 +54,27 @@ in_range(1, 10**5, N=N)
 in_range(1, N, exits=exits)
 in_range(1, 10**8 // exits, histories=histories)  # All their exit times are kept in memory.
 hop_rate, back_rate = reals(hop_rate=hop_rate, back_rate=back_rate)
-in_range(0, 1e9, hop_rate=hop_rate, back_rate=back_rate)
+in_range(1e-9, 1e9, hop_rate=hop_rate)
+in_range(0, 1e9, back_rate=back_rate)
 if exit_rate is not None:
     (exit_rate,) = reals(exit_rate=exit_rate)
-    in_range(0, 1e9, exit_rate=exit_rate)
+    in_range(1e-9, 1e9, exit_rate=exit_rate)
+
+lattice = choice("lattice", lattice, ["finite", "infinite"])  # A ring never empties.
+
+
+def name_or_number(text):
+    if str(text).isdecimal():
+        return int(text)
+    return text or None
+
 
 path, sequence = input_file("rates_file", rates_file), input_file("sequence_file", sequence_file)
+if path and lattice == "infinite":
+    raise ValueError("a rates_file needs the finite lattice, since it has no rates past site L")
 if path:
-    column, sheet = (
-        int(text) if str(text).isdecimal() else text or None for text in [column, sheet]
-    )
-    rates = hop_rate * read_rates(path, column, holds=holds or None, sequence=sequence, sheet=sheet)
+    where = {"column": name_or_number(column), "sheet": name_or_number(sheet)}
+    rates = hop_rate * read_rates(path, holds=holds or None, sequence=sequence, **where)
     L = len(rates)
 elif sequence or (column, holds, sheet) != ("", "", ""):
     raise ValueError("each of column, holds, sequence_file and sheet needs a rates_file")
@@ -74,7 +84,7 @@ else:
 model = Tasep(
     N,
     L,
-    lattice=choice("lattice", lattice, ["finite", "infinite"]),  # A ring never empties.
+    lattice=lattice,
     hop_rate=rates,
     exit_rate=exit_rate,
     back_rate=back_rate,
@@ -143,9 +153,10 @@ print(f"The mean exit time is {T.mean():.6g} ± {T.sem():.2g}.")
 # %% [markdown]
 # ## The exact law
 #
-# For any start and any exit rate, there is [a formula](exact_law.ipynb) for the distribution of
-# $T$. Other changes need the *master equation*, which follows the probability of each configuration
-# of the particles in small steps of time. We use either only where it takes seconds.
+# If only the start and the exit rate differ from the paper's, there is [a formula](exact_law.ipynb)
+# for the distribution of $T$. Other changes need the *master equation*, which follows the
+# probability of each configuration of the particles in small steps of time. We use either only
+# where it takes seconds.
 
 # %%
 MOST_IN_A_FORMULA = 50  # particles
@@ -163,7 +174,7 @@ def exact_law():
         if configurations > MOST_CONFIGURATIONS:
             raise ValueError(f"the master equation has over {MOST_CONFIGURATIONS:,} configurations")
         fastest = (max(np.max(rates), exit_rate or 0) + back_rate) * max(model.speeds or [1])
-        steps = N * fastest * T.max()
+        steps = N * fastest * T.max()  # A step lasts about as long as the wait for any hop.
         if configurations * N * steps > MOST_WORK:
             raise ValueError("the master equation would need too many steps of time")
     return exit_time_law(model, exits=exits)
@@ -184,12 +195,16 @@ comparison.dropna(axis=1, how="all").map("{:.5g}".format)
 # At the hop rate $p$, the paper estimates the mean of $T$ as $(L + \beta_N\sqrt L)/p$, with
 # $\beta_N$ from its recursion. The estimate with [three terms](exact_beta.ipynb) is
 # $(L + \beta_N^\infty\sqrt L + \gamma_N)/p$, where $\beta_N^\infty$ is the exact coefficient on a
-# very long lattice. [Backward hops](backward_hops.ipynb) have an estimate of their own. All three
-# are meant for $L$ much larger than $N$.
+# very long lattice. With [backward hops](backward_hops.ipynb) at the rate $qp$, and $v = 1 - q$,
+# the estimate is
+#
+# $$\frac1p \Bigl[\frac Lv - \frac q{v^2} + b_N(q) \sqrt{L\,(1 + q)/v^3}\Bigr].$$
+#
+# `beta_exact` gives $b_N(q)$ for the hop rate 1. All three are meant for $L$ much larger than $N$.
 
 # %%
 p = np.max(rates)  # The estimates are for equal hop rates.
-q = back_rate / p if p > 0 else 0
+q = back_rate / p
 # The estimate with backward hops needs a drift that wins over diffusion within the lattice.
 has_drift = q <= 0.95 and L * (1 - q) / (1 + q) >= 5
 estimates = {}
@@ -200,7 +215,7 @@ if not changes:
     delay = beta_exact(exits) * sites**0.5 + exit_time_offset(exits)
     estimates["three_terms"] = (sites + delay) / p
 elif changes != ["backward hops"]:
-    print(f"No estimate is given, since none of the three allows for {' with '.join(changes)}.")
+    print(f"No estimate is given, since none of the three covers all of: {', '.join(changes)}.")
 elif exits < N or N > 100:
     print("No estimate is given: with backward hops, it is for the last of up to 100 particles.")
 elif not has_drift:
@@ -235,7 +250,7 @@ if L <= MOST_DRAWN_SITES and estimate_hops(model, until=until) <= MOST_DRAWN_HOP
 else:
     left.text(0.5, 0.5, "too long to draw", ha="center")
     left.set_axis_off()
-left.set_title("(a) one history")
+left.set_title("(a) one history", pad=20 if speeds else None)  # The speeds have a legend there.
 
 plot_histogram(T, min(40, int(histories**0.5)), ax=middle, label="simulated")
 if law is not None:
@@ -263,7 +278,8 @@ plt.show()
 # ## The tables
 #
 # `my_model.csv` has one row, so the tables of several runs can be joined. A value that does not
-# apply is left empty. `my_model_exits.csv` has the numbers of panel (c).
+# apply is left empty, and `speeds` and `start` both begin with the front particle.
+# `my_model_exits.csv` has the numbers of panel (c).
 
 # %% tags=["folded"]
 row = {
@@ -272,13 +288,18 @@ row = {
     "lattice": model.lattice,
     "hop_rate": hop_rate,
     "rates_file": path.name if path else None,
+    "column": column,
+    "holds": holds,
+    "sequence_file": sequence.name if sequence else None,
+    "sheet": sheet,
     "exit_rate": exit_rate,
     "back_rate": back_rate,
     "footprint": footprint,
     "speeds": None if speeds is None else ",".join(map(str, model.speeds)),
-    "start": None if start is None else ",".join(map(str, model.start)),
+    "start": None if start is None else ",".join(map(str, model.start[::-1])),
     "exits": exits,
     "histories": histories,
+    "seed": seed,
     "mean": T.mean(),
     "stderr": T.sem(),
 }

@@ -188,7 +188,7 @@ plt.show()
 
 # %% [markdown] tags=["caption"]
 # **The paper's Figure 3, drawn from its caption, since we do not have the paper's image.** The
-# position $X_n$ of particle $n$, counted from the front, is measured from its own starting site.
+# leader is $n = 1$. A particle's position $X_n$ is the number of hops that it has made.
 # Dotted lines are the prediction $\langle X_n(t)\rangle = t - \beta_n\sqrt t$, and solid lines are
 # simulated. The inset enlarges the start. The solid lines bend near $X = L$ because each mean
 # counts only the histories in which that particle has not yet left.

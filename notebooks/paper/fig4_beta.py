@@ -123,7 +123,7 @@ for (L, rows), colour in zip(table.groupby("L"), cycle(COLOURS)):
     ax.plot(rows.N, rows.beta, "*", color=colour, markersize=5, label=rf"$\beta_N^G$, $L$ = {L}")
 N = np.arange(1, max(table.N.max(), 2) + 1)
 ax.plot(N, beta_recursion(N), "k", label=r"$\beta_N$, from the recursion")
-ax.plot(N, 2 * np.sqrt(N), "k--", label=r"$2\sqrt{N}$, the limit of vanishing density")
+ax.plot(N, 2 * np.sqrt(N), "k--", label=r"$2\sqrt{N}$, for large $N$ at vanishing density")
 ax.set(xlabel="number of particles $N$", ylabel=r"$\beta_N$")
 ax.locator_params("x", integer=True, min_n_ticks=1)
 is_the_papers_model = lattice == "finite" and exit_rate == 1
@@ -135,8 +135,8 @@ plt.show()
 # **The paper's Figure 4, drawn from its caption, since we do not have the paper's image.** Stars
 # are the coefficient $\beta_N^G = (T_N^G - L)/\sqrt L$, where $T_N^G$ is the simulated mean time
 # until all $N$ particles have left $L$ sites. The solid curve is $\beta_N$ from the recursion. The
-# dashed curve is $2\sqrt N$, which Johansson's result for many particles gives at vanishing density
-# $N/L$. In the paper's model, the stars follow the recursion while $N$ is small beside $L$.
+# dashed curve is $2\sqrt N$, the [known form for large $N$](../beyond/large_n.ipynb) at a vanishing
+# density $N/L$. In the paper's model, the stars follow the recursion while $N$ is small beside $L$.
 
 # %% [markdown]
 # ## A closer look

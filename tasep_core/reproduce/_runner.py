@@ -4,6 +4,7 @@ The files that a notebook writes are returned as bytes. Nothing here touches the
 folder, so a notebook that fails cannot spoil it.
 """
 
+import logging
 import re
 import time
 from collections.abc import Iterator, Mapping
@@ -81,12 +82,16 @@ def _stop(futures: list[Future[Outcome]], kernels: list[AsyncKernelManager]) -> 
         was_cancelled = future.cancel()
         if not was_cancelled:
             begun.append(future)
-    # A run may not have started its kernel yet, so we repeat this until every run has ended.
-    while wait(begun, timeout=_SECONDS_PER_WAIT).not_done:
-        for kernel in kernels:
-            process = getattr(kernel.provisioner, "process", None)
-            if process is not None:
-                process.kill()
+    logging.disable(logging.ERROR)  # papermill would report each of these kernels as a crash.
+    try:
+        # A run may not have started its kernel yet, so we repeat this until every run has ended.
+        while wait(begun, timeout=_SECONDS_PER_WAIT).not_done:
+            for kernel in kernels:
+                process = getattr(kernel.provisioner, "process", None)
+                if process is not None:
+                    process.kill()
+    finally:
+        logging.disable(logging.NOTSET)
 
 
 def _run(

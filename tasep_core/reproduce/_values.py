@@ -248,7 +248,8 @@ def read_like(default: Value, name: str, value: Any) -> Value:
 
 def _number_or_list(name: str, value: Any) -> Value:
     """The notebook's own checks then say which of the two it must be."""
-    values = [int(number) if number.is_integer() else number for number in real_list(name, value)]
+    reals = _list(name, value, _real, "a number, or numbers such as 1,0.5")
+    values = [int(number) if number.is_integer() else number for number in reals]
     return values[0] if len(values) == 1 else values
 
 

@@ -93,7 +93,7 @@ def test_the_papers_layouts_follow_its_captions(run_cells):
 
 def test_exact_beta_gives_the_cost_of_the_recursion_in_the_three_terms(draw, capsys):
     draw("exact_beta", N_max=3, lengths=1000, histories=2)
-    printed = re.search(r"with the recursion's β: +(\S+)%", capsys.readouterr().out)[1]
+    printed = re.search(r"with the recursion's β_N: +(\S+)%", capsys.readouterr().out)[1]
     delay = beta_recursion(3) * np.sqrt(1000) + exit_time_offset(3)
     true_delay = exit_time_law(Tasep(3, 1000)).mean() - 1000
     assert printed == f"{100 * (delay / true_delay - 1):.2f}"
