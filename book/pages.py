@@ -19,7 +19,6 @@ _KINDS = {
     ".pdf": "Figure (PDF)",
     ".png": "Figure (PNG)",
     ".csv": "Data (CSV)",
-    "_exits.csv": "Each exit (CSV)",
     ".md": "Table (Markdown)",
     ".tex": "Table (LaTeX)",
 }
@@ -128,9 +127,13 @@ def _linked(text: str) -> str:
 
 
 def _downloads(name: str) -> list[str]:
+    kinds = dict(_KINDS)
+    for further_table in sorted(FIGURES.glob(f"{name}_*.csv")):
+        subject = further_table.stem.removeprefix(f"{name}_")
+        kinds[f"_{subject}.csv"] = f"Data: {subject} (CSV)"
     return [
         f"{{download}}`{kind} </downloads/{name}{suffix}>`"
-        for suffix, kind in _KINDS.items()
+        for suffix, kind in kinds.items()
         if (FIGURES / f"{name}{suffix}").exists()
     ]
 

@@ -82,7 +82,10 @@ display.play(short, law=exit_time_law(short))
 # - [From a measured run-off to a rate](beyond/fit_run_off.ipynb): four real curves, or your own
 # - [Many particles](beyond/large_n.ipynb): Johansson's limit, the conjecture, and Tracy–Widom
 # - [Particles without exclusion](beyond/without_exclusion.ipynb)
-# - [Your own model](beyond/my_model.ipynb): these options together, and a notebook to copy
+# - [Clearance](beyond/clearance.ipynb): when is the road ahead of a queue free again?
+# - [Queues](beyond/queues.ipynb): the delay comes from keeping one's place in line.
+# - [Other waits](beyond/other_waits.ipynb): only their mean and their width matter.
+# - [Your own model](beyond/my_model.ipynb): the options of a model together, and a notebook to copy
 # - [The paper's claims, checked](beyond/claims.ipynb)
 #
 # ## Learn TASEP

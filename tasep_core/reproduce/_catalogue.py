@@ -37,7 +37,7 @@ else:
 _FOLDERS = ["paper", "beyond", "course"]
 _FOLDERS_RUN_BY_DEFAULT = ["paper", "beyond"]
 # These give way where a prefix also fits another notebook, so that "slow" keeps meaning slow_exit.
-_LATECOMERS = ["slow_walker"]
+_LATECOMERS = ["slow_walker", "clearance", "other_waits"]
 # The notebooks that take longest at their defaults, as `tasep reproduce --jobs 1` shows.
 _LONGEST = ["exact_beta", "fit_run_off", "backward_hops", "fig4_beta", "slow_exit", "claims"]
 

@@ -34,6 +34,9 @@ SMALLEST = {
     "slow_walker": {"N": 2, "L": 2, "speed": 0.001},
     "backward": {"particles": 1, "back_rates": 0, "L": 4},
     "run_off": {"footprint": 1, "entry_rate": 1e-9, "settling": 0.01},
+    "clearance": {"distance": 1, "zone": 1, "long_queue": 10},
+    "queues": {"N": 1, "lengths": 1, "capacities": 1, "service_rates": 0.01, "duration": 1},
+    "other_waits": {"N": 1, "lengths": 1, "width": 0.001},
     "my_model": {"N": 1, "L": 1, "exits": 1, "footprint": 1, "back_rate": 0},
     "without": {"L": 1, "particles": 1},
 }

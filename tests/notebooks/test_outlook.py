@@ -1,0 +1,69 @@
+"""The functions of the notebooks clearance, queues and other_waits, against exact values."""
+
+import numpy as np
+import pytest
+from scipy.special import erfc
+
+from support import assert_close, assert_frequencies, assert_mean, assert_within_errors
+from tasep_core import beta_exact
+from tasep_core.reproduce._catalogue import select
+
+HISTORIES = 20_000
+
+
+def test_clearance(run_cells):
+    names = run_cells("clearance", distance=25, zone=5, long_queue=100, histories=HISTORIES // 4)
+    table, exact = names["table"], names["clears_behind_leader"]
+    # By hand: after the leader's first hop, it needs one or two more before the other makes two.
+    assert_close(exact(0, 1), 1)
+    assert_close(exact(0, 2), 3 / 4)
+    leader = table[table.k == 1]
+    assert_within_errors(leader.lattice, leader.lattice_stderr, [exact(25, 5), exact(25, 10)])
+    assert_within_errors(leader.matrices, leader.matrices_stderr, erfc(leader.s / 2))
+    assert_close(table.query("s == 1 and k in (1, 2, 10)").paper.round(4), [0.4795, 0.3114, 0.0485])
+    # These are from 200,000 matrices, with an error of 0.001.
+    rows = table.query("s == 1 and k in (2, 3, 5)")
+    errors = np.hypot(rows.matrices_stderr, 0.001)
+    assert_within_errors(rows.matrices, errors, [0.298, 0.207, 0.115])
+
+    # The master equation gives this probability that the sites 5, 6 and 7 are empty at t = 6.
+    enter, leave = names["enter_and_leave"](3, 1, [3], HISTORIES)
+    assert_frequencies(~((enter <= 6) & (6 < leave[3])).any(axis=1), 0.20010518)
+    first = names["first_clearing"](np.array([[1, 2, 6, 9]]), np.array([[3, 5, 7, 10]]))
+    assert first.tolist() == [5]
+
+
+def test_queues(run_cells):
+    names = run_cells("queues", service_rates="0.6,1", duration=20_000)
+    waits = np.random.default_rng(1).exponential(size=(HISTORIES, 3, 10))
+    times = [[names["departures"](w, K)[-1] for K in [1, 2, 3]] for w in waits]
+    assert_mean(times, [18.18124113, 16.42560436, 16.32868981])  # from the master equation
+
+    stable, overloaded = names["stable"], names["overloaded"].set_index("beta")
+    for name in ["empty", "length"]:
+        errors = stable[f"{name}_stderr"]
+        assert_within_errors(stable[name], errors, stable[f"{name}_exact"], histories=16)
+    assert overloaded.N_over_T_40[[0.3, 1]].round(4).tolist() == [0.2128, 0.2925]
+    slow = overloaded.loc[:0.3]
+    assert_within_errors(slow.departures, slow.stderr, [0.09, 0.16, 0.21], histories=16)
+
+
+def test_other_waits(run_cells):
+    names = run_cells("other_waits", lengths=100, histories=HISTORIES // 4)
+    simulate, draw = names["simulate"], names["draw_waits"]
+    # These two means are exact. In the first, a tick is half of the mean wait.
+    assert_mean(2 * simulate("parallel", 0.5**0.5, 3, 10), 29.45982886)
+    assert_mean(simulate("gamma", 0.5**0.5, 3, 10), 14.83742225)
+    for law in ["gamma", "uniform", "lognormal", "parallel"]:
+        waits = draw(law, 0.4, HISTORIES)
+        assert_mean(np.column_stack([waits, (waits - 1) ** 2]), [1, 0.4**2])
+
+    # These are from an independent simulation, with an error of 0.01.
+    rows = names["table"].set_index("waits").loc[["uniform from 0 to 2", "nine stages"]]
+    assert_within_errors(rows.beta, np.hypot(rows.beta_stderr, 0.01), [3.456, 3.973])
+    assert_close(rows.estimate, 100 + 10 * beta_exact(5) * np.array([3**-0.5, 1 / 3]))
+
+
+@pytest.mark.parametrize(("prefix", "name"), [("cl", "claims"), ("o", "one_and_two_particles")])
+def test_these_notebooks_take_no_prefix_from_another(prefix, name):
+    assert [notebook.name for notebook in select([prefix])] == [name]
