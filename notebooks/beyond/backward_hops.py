@@ -42,9 +42,10 @@
 # `beta_exact(N, back_rate=q)` gives $b_N(q)$, and `limit_cdf`, from
 # `tasep_core.asymptotics.limits`, gives the law of $X$.
 #
-# **The first step of the derivation is a limit that we have not proved.** So we first test the
-# result against simulation and exact means, and derive it afterwards. In between we look at a weak
-# drift, where Eq. (i) fails. Our own equations have Roman numerals.
+# The manual's page on the mathematics (`docs/mathematics.md`) proves that Eq. (i) holds for some
+# $X$. **That $X$ is Eq. (ii) is a physicist's calculation, and not a full proof.** So we first test
+# the result against simulation and exact means, and derive it afterwards. In between we look at a
+# weak drift, where Eq. (i) fails. Our own equations have Roman numerals.
 
 # %% tags=["parameters"]
 particles = [2, 3, 5]  # the values of N that are simulated
@@ -343,8 +344,8 @@ plt.show()
 # a coefficient that we can compute.** Here $T$ is the exit time of $N$ particles from $L$ sites,
 # and $T_N$ is its mean. A lone particle has the mean $T_1$, the standard deviation
 # $\sigma \propto \sqrt L$ and the speed $v = 1 - q$. (a) The delay $T_N - T_1$ in units of
-# $\sigma$. The curves are its limit $b_N(q)$, with nothing fitted; one step of their derivation is
-# not proved. They fall with $q$ only because $\sigma$ grows faster than the delay. (b) The limit
+# $\sigma$. The curves are its limit $b_N(q)$, with nothing fitted. They fall with $q$ only because
+# $\sigma$ grows faster than the delay. (b) The limit
 # law of the scaled exit time, against the shortest and the longest simulated lattice. (c) The
 # distance of the mean from its limit. Longer lattices lie to the left. (d) At a weak drift, $T_N$
 # turns from growing as $L^2$ to growing as $L$. The solid curve treats the particles as
@@ -369,7 +370,7 @@ plt.show()
 # Here we number the particles from the rear, so that their positions are $y_1 \le \dots \le y_N$.
 # We take $0 < q < 1$, and reach the two ends as limits.
 #
-# ### Step 1. Brownian motions that push each other (not proved)
+# ### Step 1. Brownian motions that push each other
 #
 # Follow the particles at the speed $v$. Measure time in units of $L/v$, and distance in units of
 # $v\sigma$, which is the spread of a lone particle by then. As $L$ grows, a site shrinks to a
@@ -383,8 +384,10 @@ plt.show()
 # At $t = 1$ a particle with $y = 0$ is at the exit. The rearmost is then $-y_1$ units short of it,
 # and needs the time $\sigma$ for each unit. So $X = -y_1(1)$.
 #
-# We *assume* that the hopping particles tend to these Brownian motions, and that the wall and the
-# exit leave no trace in the limit. The other steps are a calculation within that assumption.
+# The manual (`docs/mathematics.md`) proves that the hopping particles tend to these Brownian
+# motions, and that the wall and the exit leave no trace in the limit. It numbers the particles from
+# the front. The other steps are a calculation. In step 3 we check a solution, but do not prove that
+# it is the only one.
 #
 # ### Step 2. A diffusion equation
 #

@@ -3,7 +3,7 @@
 With the backward rate q, the scaled exit time X has the law of √((1 − q)/(1 + q)) times the
 position of the rightmost fermion. The fermions fill N of the trap's levels k = 0, 1, 2, …, whose
 wave functions ψₖ are the Hermite functions. A set of levels has the weight q^(sum of their k). The
-notebook `backward_hops` derives this, from a first step that is not proved.
+notebook `backward_hops` derives this, by a calculation that is not a full proof.
 
 There are too many sets of N levels to sum over. So we let the number of fermions vary, as in the
 grand canonical ensemble, where each level is filled independently. Bayes' rule then brings us back

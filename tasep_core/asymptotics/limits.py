@@ -11,8 +11,8 @@ place of λ.
 With backward hops at a rate q < 1, the speed is v = 1 − q. Let T₁ be the mean exit time of a lone
 particle, and σ = √(L (1 + q)/v³) its standard deviation. Then X = (T − T₁)/σ takes the place of
 (T − L)/√L. Its limit is the scaled position of the rightmost of N fermions in a warm trap, which
-joins the GUE at q = 0 to independent particles at q = 1. One step in the derivation of that limit
-is not proved; see the notebook `backward_hops`.
+joins the GUE at q = 0 to independent particles at q = 1. The notebook `backward_hops`
+derives that law, by a calculation that is not a full proof.
 
 At a fixed density N/L, T is (√N + √L)² to leading order. See K. Johansson, "Shape fluctuations and
 random matrices", Commun. Math. Phys. 209, 437 (2000).
@@ -60,7 +60,7 @@ def beta_exact(N: ArrayLike, *, back_rate: ArrayLike = 0) -> Any:
         E[T] ≈ L/v − q/v² + b_N(q) √(L (1 + q)/v³),    where v = 1 − q.
 
     That needs a lattice much longer than N and than 1/v. The coefficient is good to eight digits,
-    but its derivation has one step that is not proved; see the notebook `backward_hops`.
+    but its formula is not proved in full; see the notebook `backward_hops`.
 
     Parameters
     ----------

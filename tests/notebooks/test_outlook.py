@@ -14,9 +14,9 @@ HISTORIES = 20_000
 def test_clearance(run_cells):
     names = run_cells("clearance", distance=25, zone=5, long_queue=100, histories=HISTORIES // 4)
     table, exact = names["table"], names["clears_behind_leader"]
-    # By hand: after the leader's first hop, it needs one or two more before the other makes two.
-    assert_close(exact(0, 1), 1)
-    assert_close(exact(0, 2), 3 / 4)
+    # By hand: the leader always makes two hops before the other does. For three, add the orders
+    # 111, 1121 and 1211, which have the probabilities 1/4, 1/8 and 1/4.
+    assert_close([exact(0, 1), exact(0, 2)], [1, 5 / 8])
     leader = table[table.k == 1]
     assert_within_errors(leader.lattice, leader.lattice_stderr, [exact(25, 5), exact(25, 10)])
     assert_within_errors(leader.matrices, leader.matrices_stderr, erfc(leader.s / 2))
