@@ -345,11 +345,11 @@ plt.show()
 # and $T_N$ is its mean. A lone particle has the mean $T_1$, the standard deviation
 # $\sigma \propto \sqrt L$ and the speed $v = 1 - q$. (a) The delay $T_N - T_1$ in units of
 # $\sigma$. The curves are its limit $b_N(q)$, with nothing fitted. They fall with $q$ only because
-# $\sigma$ grows faster than the delay. (b) The limit
-# law of the scaled exit time, against the shortest and the longest simulated lattice. (c) The
-# distance of the mean from its limit. Longer lattices lie to the left. (d) At a weak drift, $T_N$
-# turns from growing as $L^2$ to growing as $L$. The solid curve treats the particles as
-# independent. All points are simulated, with one standard error.
+# $\sigma$ grows faster than the delay. (b) The limit law of the scaled exit time, against the
+# shortest and the longest simulated lattice. (c) The distance of the mean from its limit. Longer
+# lattices lie to the left. (d) At a weak drift, $T_N$ turns from growing as $L^2$ to growing as
+# $L$. The solid curve treats the particles as independent. All points are simulated, with one
+# standard error.
 
 # %% [markdown]
 # ## What it shows

@@ -133,8 +133,9 @@ print(f"exact:     {clears_behind_leader(distance, zone):.4f}")
 # The true limit for large $d$ is known too (Baryshnikov 2001). Take a random Hermitian matrix with
 # Gaussian entries, as in [Figure 4, exactly](exact_beta.ipynb). Let $\lambda_k$ be the largest
 # eigenvalue of its top left corner of size $k \times k$. Then $\lambda_1, \lambda_2, \dots$ have
-# the joint law of the particles' lags behind the point $d$, in units of $\sqrt d$. So the zone
-# clears behind $k$ if $\lambda_{k+1} - \lambda_k > s$.
+# the joint law of the particles' lags at the time $d$, in units of $\sqrt d$. Here a lag is $d$
+# minus the particle's number of hops. So the zone clears behind $k$ if
+# $\lambda_{k+1} - \lambda_k > s$.
 
 # %%
 k = np.arange(1, 11)
@@ -168,8 +169,8 @@ table[table.k.isin([1, 2, 3, 5, 10])].round(4)
 # Such waits can be simulated only for short zones. We put those directly before the queue, at
 # $d = 0$, where the density soon gets close to $1/2$. We keep the histories in which the first five
 # particles fail to clear the zone, and measure the *wait* from the moment when the fifth leaves it.
-# The queue is finite, so we take the median wait, and only where three quarters of the waits have
-# ended.
+# The queue is finite, so some waits do not end. We take the median wait, and leave out a zone if
+# over a quarter of its waits have not ended.
 
 # %%
 FAILING = 5
@@ -179,7 +180,7 @@ rows = []
 for length in short_zones:
     failed = ~clears(enter, leave[length])[:, :FAILING].any(axis=1)
     waits = (first_clearing(enter, leave[length]) - leave[length][:, FAILING - 1])[failed]
-    if len(waits) > 0 and np.isfinite(waits).mean() >= 0.75:
+    if len(waits) > 1 and np.isfinite(waits).mean() >= 0.75:
         # The number of waits below the median scatters by half the square root of their number.
         shares = np.clip(0.5 + np.array([-0.5, 0, 0.5]) / np.sqrt(len(waits)), 0, 0.75)
         low, median, high = np.quantile(waits, shares, method="inverted_cdf")
@@ -210,7 +211,7 @@ for colour, (s, rows) in zip(["C2", "C3"], table.groupby("s"), strict=True):
     behind.plot(rows.k, seen.matrices, color=colour)
     behind.plot(rows.k, rows.paper, "--", color=colour)
 behind.plot([], "k", label="matrices")
-behind.plot([], "k--", label="the paper, Eq. (i)")
+behind.plot([], "k--", label="the paper's approximation")
 behind.set(title="(b) clearing behind particle $k$", xlabel="$k$", ylabel="probability")
 behind.set(yscale="log", ylim=(0.1 / (histories + 1), 1))
 behind.legend(loc="lower left")
@@ -224,7 +225,7 @@ waiting.legend(loc="upper left")
 plt.show()
 
 # %% [markdown] tags=["caption"]
-# **A zone clears behind one of the first particles, or else only after a wait that grows
+# **A zone clears while the traffic is still thin, or else only after a wait that grows
 # exponentially with its length.** The zone has $\ell$ sites, and begins $d$ sites ahead of the
 # queue. (a) The simulated probabilities that it is empty at the time $t$, and that it has become
 # empty again at least once by then. (b) The probability that it is empty between the particles $k$
@@ -236,17 +237,18 @@ plt.show()
 # %% [markdown]
 # ## What it shows
 #
-# - **The paper's approximation is good for ordinary gaps.** Behind the leader it is the exact
-#   limit. At $s = 1$ it is within a tenth of that limit for the first three particles, and about a
-#   quarter too high for the tenth.
-# - **It overrates rare, wide gaps.** At $s = 2$ it is a fifth too high behind the second particle,
-#   and two to three times too high behind the tenth.
+# - **For a distant zone, the paper's approximation is good for ordinary gaps.** Behind the leader
+#   it is the exact limit. At $s = 1$ it is within a tenth of that limit for the first three
+#   particles, and about a quarter too high for the tenth.
+# - **It overrates rare, wide gaps.** At $s = 2$ it is a fifth above the limit behind the second
+#   particle, and two to three times the limit behind the tenth.
 # - **The lattice approaches the limit from above.** At $d = 2500$ and $s = 1$, that brings it
-#   closer to the paper's values than to the limit, which is a coincidence.
-# - **After the first particles, each further site about doubles the wait.** From $\ell = 5$ on, the
-#   median is about one and a half times that of independent clearings. If the doubling goes on, a
-#   zone of 50 sites that the first particles fail to clear stays occupied for a time of the order
-#   of $10^{15}$.
+#   closer to the paper's values than to the limit, which is a coincidence. For a zone as near as
+#   $d = 25$, both are far too low behind the later particles.
+# - **In dense traffic, each further site about doubles the wait.** From $\ell = 5$ on, the median
+#   is about one and a half times that of independent clearings. So a long zone has its chance while
+#   the traffic is still thin, which is where the dashed curve of panel (a) rises. If it misses that
+#   chance, the wait is of the order of $2^\ell$; we have measured that only for short zones.
 
 # %% tags=["folded"]
 outputs = Outputs(output_dir, "clearance")

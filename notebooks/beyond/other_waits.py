@@ -17,9 +17,10 @@
 # $$T \approx m L + \sigma\,\beta_N^\infty \sqrt L. \tag{i}$$
 #
 # Here $\beta_N^\infty$ is the same [exact coefficient](exact_beta.ipynb) as for exponential waits,
-# which the paper's $\beta_N$ approximates (Glynn and Whitt 1991). The reason is the central limit
-# theorem. Between two meetings, a particle adds up a great many waits, and such a sum remembers
-# nothing but $m$ and $\sigma$. We test Eq. (i), and see how long a lattice it needs.
+# which the paper's $\beta_N$ approximates. Glynn and Whitt (1991) proved that all laws share one
+# limit. The reason is the central limit theorem. Between two meetings, a particle adds up a great
+# many waits, and such a sum remembers nothing but $m$ and $\sigma$. We test Eq. (i), and see how
+# long a lattice it needs.
 
 # %% tags=["parameters"]
 N = 5  # particles
@@ -182,6 +183,8 @@ for place, name in enumerate(laws):
     error.errorbar(rows.L, 100 * (ratio - 1), 100 * ratio * rows.stderr / rows["mean"], **style)
 scaled.axhline(beta_exact(N), color="k", linestyle="--", label="Eq. (i)")
 scaled.set(title=f"(a) the scaled delay, $N$ = {N}", ylabel=r"$(T - mL)\,/\,(\sigma\sqrt{L})$")
+if table.beta.max() > 100:  # Very regular steps would flatten the other curves.
+    scaled.set_yscale("symlog")
 error.axhline(0, color="k", linestyle="--")
 error.set(title="(b) the error of Eq. (i) for $T$", ylabel="error (%)")
 
@@ -213,13 +216,13 @@ plt.show()
 #
 # **It converges slowly, above all for regular steps.** Eq. (i) lacks a constant term, which depends
 # on the law. So the scaled delay differs from its limit by about a constant times $1/\sqrt L$. The
-# [constant $\gamma_N$](exact_beta.ipynb) is for exponential waits alone. With equal waits the
-# constant is $m\,(N - 1)$, and is the whole delay. The term in $\sqrt L$ outweighs that only if $L$
+# [constant that we know](exact_beta.ipynb) is for exponential waits alone. With equal waits the
+# constant is $m\,(N - 1)$, and is the whole delay. The term in $\sqrt L$ dominates that only if $L$
 # is well above $N m^2/\sigma^2$. A law with rare, very long waits also needs a long lattice, since
 # a short one seldom meets them.
 #
-# **It fails if a walker's steps are correlated.** If some walkers are slower for good, the slowest
-# sets the time, and the delay grows as $L$ and not as $\sqrt L$. Then [A slow
+# **It fails if a walker's steps stay correlated all the way.** If some walkers are slower for good,
+# the slowest sets the time, and the delay grows as $L$ and not as $\sqrt L$. Then [A slow
 # walker](slow_walker.ipynb) applies.
 
 # %% tags=["folded"]

@@ -19,7 +19,7 @@ N = 8  # customers
 lengths = [25, 100, 400, 2500]  # the numbers L of counters
 capacities = [1, 2, 8]  # the numbers K of customers for whom a counter has room
 service_rates = [0.3, 1.0]  # the values of β for the exclusive queue
-duration = 100_000.0  # of one run of the exclusive queue
+duration = 100_000.0  # of one run of the exclusive queue, which starts empty and must settle
 histories = 2000  # simulated runs of the counters
 seed = 1
 output_dir = "draft-figures"
@@ -85,7 +85,8 @@ def departures(w, K):
 
 # %% [markdown]
 # With room for all, Eq. (i) is the very recursion that the paper's particles obey on the infinite
-# lattice, if $x$ counts a particle's hops. So the package's exact law can check it:
+# lattice, if $x$ counts a particle's hops. (With $K = 1$ the customers also exclude each other, but
+# they all begin at one counter, and not in a row.) So the package's exact law can check it:
 
 # %%
 T = pd.Series([departures(rng.exponential(size=(3, 10)), 3)[-1] for _ in range(histories)])
@@ -147,7 +148,7 @@ all_customers.pivot(index="L", columns="rule", values="beta")[rules].round(2)
 @njit
 def exclusive_queue(alpha, beta, duration, rng):
     """The share of the time without customers, the mean length, and the rate of departures."""
-    queue = [True][:0]  # an empty list, of whether the sites 1, 2, … are occupied
+    queue = []  # whether the sites 1, 2, … are occupied
     t = time_empty = summed_length = served = 0.0
     while t < duration:
         # Each possible event has a clock. If that event cannot happen just now, nothing changes.
@@ -287,23 +288,25 @@ for ax in figure.axes:
 plt.show()
 
 # %% [markdown] tags=["caption"]
-# **The delay comes from keeping one's place in line, and not from the lack of room.** (a, b) $T$ is
-# the mean time until $N$ customers have passed $L$ counters, each with room for $K$. On a long row,
-# the coefficient $(T - L)/\sqrt L$ tends to the same limit $\beta_N^\infty$ for every $K$, which is
-# the solid line. If customers can overtake, it tends to $a_N$, the dashed line. (c) The mean length
-# of a queue whose customers arrive at the rate α, walk up to the counter, and are served at the
-# rate β. The lines are Eq. (ii). (d) The departures from that queue if too many arrive, beside
-# $N/T$ for a full lattice of $N$ sites with the exit rate β. Error bars are one standard error.
+# **On a long row, the delay comes from keeping one's place in line, and not from the lack of
+# room.** (a, b) $T$ is the mean time until $N$ customers have passed $L$ counters, each with room
+# for $K$. On a long row, the coefficient $(T - L)/\sqrt L$ tends to the same limit $\beta_N^\infty$
+# for every $K$, which is the solid line. If customers can overtake, it tends to $a_N$, the dashed
+# line. (c) The mean length of a queue whose customers arrive at the rate α, walk up to the counter,
+# and are served at the rate β. The lines are Eq. (ii). (d) The departures from that queue if too
+# many arrive, beside $N/T$ for a full lattice of $N$ sites with the exit rate β. Error bars are one
+# standard error.
 
 # %% [markdown]
 # ## What it shows
 #
 # - These counters keep their customers in order, and obey the paper's law with its coefficient
-#   unchanged. A larger waiting room saves a time that does not grow with $L$.
+#   unchanged. Once $L$ is much larger than $N$, a larger waiting room saves a time that no longer
+#   grows with $L$. On a short row that saving is a large part of the delay.
 # - Only overtaking changes the coefficient, from about $2\sqrt N$ to about $\sqrt{2\ln N}$ for many
 #   customers.
-# - Since the customers of an exclusive queue have to walk, a counter that could serve more than
-#   half a customer in unit time still serves only a quarter. From $\beta = 1/2$ on, $N/T$ comes
+# - Since the customers of an exclusive queue have to walk, no counter serves more than a quarter
+#   of a customer in unit time, however high its rate $\beta$ is. From $\beta = 1/2$ on, $N/T$ comes
 #   down to that limit only slowly.
 
 # %% tags=["folded"]

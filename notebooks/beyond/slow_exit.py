@@ -140,10 +140,10 @@ per_site.round(3)
 # ## The fluctuations
 #
 # Run backwards, this exit time is exactly a model of growth in a half-quadrant
-# (`docs/mathematics.md`). Its limit laws were studied by Baik, Barraquand, Corwin and
-# Suidan (Ann. Probab. 46, 3015, 2018), of which we have read only the abstract. We do not derive
-# the laws here, but test them. Write $T = \text{centre} + \text{width} \cdot s$, where the centre
-# is $L$ times Eq. (ii). As $N$ and $L$ both grow, $s$ tends to:
+# (`docs/mathematics.md`). Its limit laws were studied by Baik, Barraquand, Corwin and Suidan (Ann.
+# Probab. 46, 3015, 2018), of which we have read only the abstract. We do not derive the laws here,
+# but test them. Write $T = \text{centre} + \text{width} \cdot s$, where the centre is $L$ times Eq.
+# (ii). As $N$ and $L$ both grow, $s$ tends to:
 #
 # | Lattice | Door | Width | Law of $s$ |
 # |---|---|---|---|
