@@ -4,15 +4,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 IN_BROWSER := tests/display/test_player.py tests/notebooks/test_browser.py
+GRADING := tests/reproduce/test_grading.py
 
-.PHONY: figures test lab book test-book test-lab lint bench notebooks
+.PHONY: figures test lab book test-book test-lab test-grading lint bench notebooks
 
 figures: .venv/installed
 	$(BIN)/tasep reproduce --out figures
 
 test: .venv/installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile tests --ignore tests/book \
-		$(IN_BROWSER:%=--ignore %) --nbval --nbval-current-env notebooks
+		$(IN_BROWSER:%=--ignore %) --ignore $(GRADING) --nbval --nbval-current-env notebooks
 
 lab: .venv/installed-lab
 	JUPYTER_PREFER_ENV_PATH=1 $(BIN)/python tools/lab.py --allow-root --notebook-dir=. notebooks/index.ipynb
@@ -25,6 +26,9 @@ test-book: book .venv/installed-dev
 
 test-lab: .venv/installed-dev
 	$(BIN)/pytest $(IN_BROWSER)
+
+test-grading: .venv/installed-dev .venv/installed-grading
+	$(BIN)/pytest $(GRADING)
 
 lint: .venv/installed-dev node_modules/installed
 	$(BIN)/ruff check .
@@ -53,6 +57,6 @@ node_modules/installed: package-lock.json
 	$(INSTALL) -e '.[dev,dask]'
 	touch $@
 
-.venv/installed-lab .venv/installed-book .venv/installed-bench: .venv/installed
+.venv/installed-lab .venv/installed-book .venv/installed-bench .venv/installed-grading: .venv/installed
 	$(INSTALL) -e '.[$(@:.venv/installed-%=%)]'
 	touch $@

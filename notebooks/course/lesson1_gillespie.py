@@ -17,6 +17,8 @@
 # only draws a picture. Run it like the others; you need not read it.
 
 # %%
+import contextlib
+import io
 import time
 
 import matplotlib.pyplot as plt
@@ -243,11 +245,10 @@ def seconds(function, *arguments, **options):
     return time.perf_counter() - begin
 
 
-try:
-    answered = my_exit_time(1, 1) is not None
-except Exception:  # The check above says what went wrong.
-    answered = False
-if answered:
+# We run the check once more, in silence. A function that fails it might never end.
+with contextlib.redirect_stdout(io.StringIO()) as verdict:
+    check_exercise("gillespie", my_exit_time)
+if "Correct" in verdict.getvalue():
     options = {"method": "gillespie", "workers": 1}
     sample_exit_times(Tasep(20, 200), 10, **options)  # The first call may compile.
     library = seconds(sample_exit_times, Tasep(20, 200), 1000, **options) / 1000

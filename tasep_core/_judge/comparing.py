@@ -2,7 +2,8 @@
 
 With a tolerance, each number may be off by that much. Without one, it must be equal to the truth
 or be the truth correctly rounded, with at least two decimals and three significant digits. So 3.33
-and 3.3333 both pass for 10/3, while 3.3 and 3.334 do not.
+and 3.3333 both pass for 10/3, while 3.3 and 3.334 do not. A calculation in single precision passes
+too.
 """
 
 from typing import NamedTuple
@@ -16,6 +17,8 @@ from tasep_core._checks import Floats
 # five of a double's 16 digits, and to miss a truth of 0.
 _RELATIVE_ERROR = 1e-11
 _ABSOLUTE_ERROR = 1e-9
+# Single precision has seven digits, of which a calculation may lose one.
+_RELATIVE_ERROR_OF_SINGLES = 1e-6
 
 _FEWEST_DIGITS = 3
 _FEWEST_DECIMALS = 2
@@ -36,6 +39,7 @@ class WrongEntry(NamedTuple):
 
     position: int  # in the flattened answer, from 0
     value: float
+    lacks_digits: bool  # whether it is the truth, but rounded too much
 
 
 def find_mismatch(
@@ -52,13 +56,23 @@ def find_mismatch(
     if tolerance is None:
         is_equal = np.isclose(values, expected, rtol=_RELATIVE_ERROR, atol=_ABSOLUTE_ERROR)
         is_right = is_equal | _is_correctly_rounded(values, expected)
+        is_right |= _is_right_in_single_precision(values, expected)
     else:
         is_right = abs(values - expected) <= np.asarray(tolerance)
 
     if is_right.all():
         return None
-    is_wrong = ~is_right
-    return WrongEntry(position=int(np.flatnonzero(is_wrong)[0]), value=values[is_wrong][0])
+    position = int(np.flatnonzero(~is_right)[0])
+    value, right_value = float(values.flat[position]), float(expected.flat[position])
+    roundings = [round(right_value, decimals) for decimals in range(1, _MOST_DECIMALS)]
+    return WrongEntry(position, value, lacks_digits=value != 0 and value in roundings)
+
+
+def _is_right_in_single_precision(values: Floats, expected: Floats) -> NDArray[np.bool_]:
+    """A whole number fits single precision too, but it must be exact, however large it is."""
+    with np.errstate(over="ignore"):
+        is_single = (values == values.astype(np.float32)) & (values != values.round())
+    return is_single & np.isclose(values, expected, rtol=_RELATIVE_ERROR_OF_SINGLES, atol=0)
 
 
 def _is_correctly_rounded(values: Floats, expected: Floats) -> NDArray[np.bool_]:

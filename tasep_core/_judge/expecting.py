@@ -17,7 +17,7 @@ from tasep_core._judge.calling import BRIEF, Function, ask, call_text, draw
 from tasep_core._judge.comparing import WrongShape, find_mismatch
 from tasep_core._judge.reading import read_numbers
 from tasep_core._judge.samples import fault_in_law
-from tasep_core._judge.verdict import Wrong
+from tasep_core._judge.verdict import Wrong, is_being_graded
 
 Mistake = TypeVar("Mistake")
 
@@ -156,6 +156,10 @@ def expect_law(
     """
     values = draw(function, arguments, count)
     fault = fault_in_law(values, reference)
+    if fault is not None and is_being_graded():
+        # A student can run an unlucky check again, so a grader must too.
+        values = draw(function, arguments, count)
+        fault = fault_in_law(values, reference)
     if fault is None:
         return
     hint = hint_for(mistakes, lambda mistake: fault_in_law(values, mistake()) is None)

@@ -1,8 +1,10 @@
 """The three outcomes of a check: not answered yet, wrong, and correct."""
 
+import io
+import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, redirect_stderr
 
 
 class Blank(Exception):
@@ -21,19 +23,29 @@ class NotReal(Wrong):
     """The answer is a complex number, where a real one is asked for."""
 
 
+def is_being_graded() -> bool:
+    """Whether nbgrader is running the notebook. It says so to the kernel in this variable."""
+    return "NBGRADER_EXECUTION" in os.environ
+
+
 @contextmanager
 def verdict() -> Iterator[None]:
     """Print the outcome of the check that runs in this block.
 
-    `Blank` and `Wrong` end here, so that they never stop the notebook. Any other exception is a
-    fault of the check itself, and passes through.
+    `Blank` and `Wrong` end here, so that they never stop a student's notebook. Any other exception
+    is a fault of the check itself, and passes through.
+
+    nbgrader gives a cell its points unless it raises an error or writes to standard error. So there
+    anything but a right answer raises an error, and warnings are hidden.
     """
     try:
-        yield
-    except Blank as blank:
-        _say(f"… Not answered yet. {blank}")
-    except Wrong as wrong:
-        _say(f"✗ {wrong}")
+        with redirect_stderr(io.StringIO()) if is_being_graded() else nullcontext():
+            yield
+    except (Blank, Wrong) as fault:
+        text = f"… Not answered yet. {fault}" if isinstance(fault, Blank) else f"✗ {fault}"
+        if is_being_graded():
+            raise AssertionError(text) from None
+        _say(text)
     else:
         _say("✓ Correct.")
 

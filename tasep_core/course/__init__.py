@@ -48,6 +48,8 @@ _EXERCISES: dict[str, Callable[..., None]] = {
 def check_exercise(name: str, *answers: Any) -> None:
     """Print ✓, or ✗ with a hint, or "Not answered yet". A wrong answer never stops the notebook.
 
+    While nbgrader runs the notebook, anything but ✓ is an error, so that the cell loses its point.
+
     Parameters
     ----------
     name

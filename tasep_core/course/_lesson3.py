@@ -179,7 +179,7 @@ def many_particles(c: Any, a: Any) -> None:
         "The argument z of erfc is not β itself.": 1.0,
         "That is β for two particles.": tasep.beta_recursion(2),
     }
-    expect_numbers("c", c, true_c, mistakes, tolerance=0.01, advice=advice)
+    expect_numbers("c", c, true_c, mistakes, tolerance=0.005, advice=advice)
 
 
 def no_exclusion(delay: Any) -> None:

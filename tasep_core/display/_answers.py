@@ -1,5 +1,7 @@
 """Checks for exercises of your own. They print a verdict, and a wrong answer raises no error.
 
+Only while nbgrader runs the notebook does it raise one, so that the cell loses its points.
+
 The comparisons are made by `tasep_core._judge`, as in the lessons. A `with verdict()` block prints
 the message of a `Wrong` that is raised inside it, and "Correct" if it runs to its end.
 """
@@ -35,6 +37,8 @@ def check(answer: Any, expected: ArrayLike, tolerance: ArrayLike | None = None) 
     >>> from tasep_core import display
     >>> display.check(3.33, 10 / 3)
     ✓ Correct.
+    >>> display.check(0.33, 1 / 3)
+    ✗ Not yet: 0.33 needs more digits.
     >>> display.check([1, 2.5], [1, 2], tolerance=0.1)
     ✗ Not yet: 2.5 is not right.
     """
@@ -50,7 +54,8 @@ def check(answer: Any, expected: ArrayLike, tolerance: ArrayLike | None = None) 
         if isinstance(mismatch, WrongShape):
             raise Wrong(f"Expected an array of shape {truth.shape}, not {values.shape}.")
         if isinstance(mismatch, WrongEntry):
-            raise Wrong(f"Not yet: {mismatch.value:.10g} is not right.")
+            fault = "needs more digits" if mismatch.lacks_digits else "is not right"
+            raise Wrong(f"Not yet: {mismatch.value:.10g} {fault}.")
 
 
 def check_mean(samples: Any, expected: float, std: float | None = None) -> None:

@@ -1,15 +1,19 @@
-"""Copies of the notebooks, for readers and for students.
+"""Copies of the notebooks, for readers, for students, and for grading with nbgrader.
 
-A copy has the bytes of its original, unless its solutions are left out or it gains a cell that
-installs the package.
+A copy has the bytes of its original, unless it is a lesson for a class (`_lessons`), or it gains a
+cell that installs the package.
 """
 
 import json
 import os
+from collections.abc import Callable
 from pathlib import Path
 
 from tasep_core._files import replace_files
-from tasep_core.reproduce._catalogue import ROOT, all_notebooks, has_tag
+from tasep_core.reproduce._catalogue import ROOT, all_notebooks, has_tag, select
+from tasep_core.reproduce._lessons import Cell, for_nbgrader, for_students
+
+_GRADING_FILES = Path(__file__).with_name("grading")
 
 # The cell calls pip itself, since %pip would pass the source through a shell.
 _INSTALL_CODE = """\
@@ -29,24 +33,41 @@ if not importlib.util.find_spec("tasep_core"):
 def copy_notebooks(
     folder: Path, student: bool, force: bool, install_from: str | None = None
 ) -> list[Path]:
-    """Copy all the notebooks into the folder, and return the paths of the copies.
-
-    If a file is already there with other contents, and `force` is not set, nothing is copied and
-    a `ValueError` is raised.
-    """
-    if folder.resolve() == ROOT:
-        raise ValueError(f"{folder} holds the originals; choose another folder")
-    if install_from is not None and not install_from.strip():
-        raise ValueError("--install-from needs an address or a path that pip can install")
-
+    """Copy all the notebooks into the folder, and return the paths of the copies."""
     copies = {}
     for notebook in all_notebooks():
         data = notebook.path.read_bytes()
-        if student:
-            data = _without_solutions(data)
-        if install_from is not None:
-            data = with_install_cell(data, install_from)
+        if student and notebook.label.startswith("course/"):
+            data = _rewritten(notebook.path, for_students)
         copies[folder / notebook.path.relative_to(ROOT)] = data
+    return _write(folder, copies, force, install_from)
+
+
+def write_course(folder: Path, force: bool, install_from: str | None) -> None:
+    """Write a folder for nbgrader, with an assignment for each lesson."""
+    copies = {folder / path.name: path.read_bytes() for path in _GRADING_FILES.glob("*.py")}
+    for lesson in select(["course"]):
+        assignment = lesson.name.split("_")[0]  # such as lesson1
+        path = folder / "source" / assignment / lesson.path.name
+        copies[path] = _rewritten(lesson.path, for_nbgrader)
+    _write(folder, copies, force, install_from)
+
+
+def _write(
+    folder: Path, copies: dict[Path, bytes], force: bool, install_from: str | None
+) -> list[Path]:
+    """Write the copies, with a cell that installs the package if `install_from` is given.
+
+    If a file is there with other contents, and `force` is not set, nothing is written.
+    """
+    if folder.resolve() == ROOT:
+        raise ValueError(f"{folder} holds the originals; choose another folder")
+    if install_from is not None:
+        if not install_from.strip():
+            raise ValueError("--install-from needs an address or a path that pip can install")
+        for path in copies:
+            if path.suffix == ".ipynb":
+                copies[path] = with_install_cell(copies[path], install_from)
 
     to_write = {path: data for path, data in copies.items() if not _has_contents(path, data)}
     # Unlike `Path.exists`, `lexists` also sees a broken link.
@@ -65,16 +86,9 @@ def _has_contents(path: Path, data: bytes) -> bool:
     return path.is_file() and path.read_bytes() == data
 
 
-def _without_solutions(data: bytes) -> bytes:
-    """A lesson without its solutions and its outputs. Any other notebook stays as it is."""
-    notebook = json.loads(data)
-    if not any(has_tag(cell, "solution") for cell in notebook["cells"]):
-        return data
-    notebook["cells"] = [cell for cell in notebook["cells"] if not has_tag(cell, "solution")]
-    # The outputs go so that students can guess a result before they run its cell.
-    for cell in notebook["cells"]:
-        if cell["cell_type"] == "code":
-            cell.update(outputs=[], execution_count=None)
+def _rewritten(lesson: Path, rewrite: Callable[[list[Cell], str], list[Cell]]) -> bytes:
+    notebook = json.loads(lesson.read_bytes())
+    notebook["cells"] = rewrite(notebook["cells"], str(lesson))
     return _encode(notebook)
 
 

@@ -21,7 +21,7 @@ from tasep_core import __version__
 from tasep_core._cores import usable_cores
 from tasep_core._files import replace_files, require_writable
 from tasep_core.reproduce._catalogue import CHECKOUT, Notebook, require_known_parameters, select
-from tasep_core.reproduce._copies import copy_notebooks
+from tasep_core.reproduce._copies import copy_notebooks, write_course
 from tasep_core.reproduce._lock import locked
 from tasep_core.reproduce._manifest import publish, read_manifest
 from tasep_core.reproduce._parameter_file import read_parameter_file
@@ -119,15 +119,28 @@ def _reproduce(
 
 @main.command("notebooks")
 @click.argument("folder", type=_FOLDER, metavar="DIR")
-@click.option("--student", is_flag=True, help="Leave the solutions out of the lessons.")
+@click.option("--student", is_flag=True, help="Leave solutions and answers out of the lessons.")
+@click.option("--nbgrader", is_flag=True, help="Write the lessons as a course for nbgrader.")
 @click.option("--force", is_flag=True, help="Overwrite files that differ.")
 @click.option(
     "--install-from",
     metavar="SOURCE",
     help="Add a cell, for Colab, that has pip install the package from this address or path.",
 )
-def _notebooks(folder: Path, student: bool, force: bool, install_from: str | None) -> None:
+def _notebooks(
+    folder: Path, student: bool, nbgrader: bool, force: bool, install_from: str | None
+) -> None:
     """Copy the notebooks to DIR."""
+    if nbgrader:
+        if student:
+            raise click.UsageError("leave out --student: nbgrader makes the students' copies")
+        with _plain_errors():
+            write_course(folder, force, install_from)
+        click.echo(
+            f"The course is in {click.format_filename(folder)}. Its source/ holds the solutions. "
+            "For the students' copy, run there: nbgrader generate_assignment lesson1"
+        )
+        return
     with _plain_errors():
         copies = copy_notebooks(folder, student, force, install_from)
     click.echo(

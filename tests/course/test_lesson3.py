@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lessons import answer_tests, solved, variant
+from lessons import answer_tests, exercises, solved, variant
 from support import assert_mean
 from tasep_core.asymptotics.limits import independent_mean_exit_time
 from tasep_core.course._lesson3 import _gaps
@@ -89,3 +89,7 @@ def test_the_plain_recursion_breaks_down_where_the_solution_says():
     beta = solved("recursion")["my_beta"]
     with np.errstate(all="ignore"):
         assert np.isfinite(beta(700)) and not np.isfinite(beta(760))
+
+
+def test_a_factor_that_does_not_round_to_two_is_wrong():
+    assert exercises()["many_particles"].verdict("c, a = 1.99, 0.5").startswith("✗ c is 1.99")

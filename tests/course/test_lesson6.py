@@ -1,6 +1,6 @@
 """Right and wrong answers to the exercises of lesson 6: growth and random matrices."""
 
-from lessons import answer_tests, variant
+from lessons import answer_tests, exercises, variant
 
 PATH = "last_passage"
 EIGENVALUE = "np.linalg.eigvalsh(X @ X.conj().T)[-1]"
@@ -108,3 +108,14 @@ WRONG = [
     ("universality", "power = -0.7", "slope first"),
 ]
 test_right_forms_pass, test_typical_errors_get_their_hints = answer_tests(RIGHT, WRONG)
+
+
+def test_a_table_in_single_precision_is_right():
+    answer = """
+    def last_passage(w):
+        G = np.zeros((len(w) + 1, len(w[0]) + 1), np.float32)
+        for i, j in np.ndindex(w.shape):
+            G[i + 1, j + 1] = max(G[i, j + 1], G[i + 1, j]) + w[i, j]
+        return G[-1, -1]
+    """
+    assert exercises()["last_passage"].verdict(answer) == "✓ Correct.\n"

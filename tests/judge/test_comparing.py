@@ -36,12 +36,12 @@ def test_a_number_rounded_too_far_or_wrongly_is_not(value, truth):
 
 def test_a_tolerance_replaces_the_rule_of_rounding():
     assert find_mismatch(np.array(3.0), 10 / 3, tolerance=0.5) is None
-    assert find_mismatch(np.array(3.33), 10 / 3, tolerance=0) == WrongEntry(0, 3.33)
+    assert find_mismatch(np.array(3.33), 10 / 3, tolerance=0) == WrongEntry(0, 3.33, True)
 
 
 def test_the_first_wrong_entry_is_found():
     mismatch = find_mismatch(np.array([1.5, 2.5, 3.5]), [1, 2, 3], tolerance=[1, 0.1, 0.1])
-    assert mismatch == WrongEntry(position=1, value=2.5)
+    assert mismatch == WrongEntry(position=1, value=2.5, lacks_digits=False)
 
 
 def test_one_number_does_not_stand_for_a_row_of_equal_ones():

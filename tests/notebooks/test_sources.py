@@ -110,7 +110,7 @@ def test_the_committed_figures_are_those_of_the_default_parameters():
     assert {entry["notebook"] for entry in outputs.values()} == {n.label for n in select([])}
     for name, entry in outputs.items():
         (notebook,) = select([entry["notebook"]])
-        assert name.startswith(f"{notebook.name}.")
+        assert name.startswith((f"{notebook.name}.", f"{notebook.name}_"))
         assert entry["parameters"] | {"output_dir": "draft-figures"} == notebook.defaults
         assert hashlib.sha256((folder / name).read_bytes()).hexdigest() == entry["sha256"]
 

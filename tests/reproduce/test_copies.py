@@ -1,4 +1,5 @@
 import importlib.util
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -6,7 +7,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from support import REPOSITORY
+from support import REPOSITORY, tags
 
 ORIGINALS = REPOSITORY / "notebooks"
 LESSONS = sorted(path.relative_to(ORIGINALS) for path in ORIGINALS.glob("course/*.ipynb"))
@@ -43,6 +44,46 @@ def test_a_students_copy_lacks_the_solutions_and_nothing_else(tasep, lesson):
     sources = [cell.source for cell in copy.cells]
     removed = [cell for cell in original.cells if cell.source not in sources]
     assert [cell.cell_type for cell in removed] == ["markdown"] * 4
+
+
+@pytest.fixture
+def prepared(tmp_path, monkeypatch):
+    """Edits lesson 2 of the originals, as a lecturer does who prepares a class."""
+    root = shutil.copytree(ORIGINALS, tmp_path / "notebooks")
+    monkeypatch.setattr("tasep_core.reproduce._catalogue.ROOT", root)
+    monkeypatch.setattr("tasep_core.reproduce._copies.ROOT", root)
+    notebook = nbformat.read(root / LESSONS[1], 4)
+    return notebook.cells, lambda: nbformat.write(notebook, root / LESSONS[1])
+
+
+@pytest.mark.parametrize("option", ["--student", "--nbgrader"])
+def test_what_a_lecturer_typed_as_an_answer_is_not_handed_out(tasep, prepared, option):
+    cells, save = prepared
+    assert tasep("notebooks", "before", option).exit_code == 0
+    for cell in cells:
+        if {"answer", "explanation"} & set(tags(cell)):
+            cell.source = "secret = 42\n" + cell.source
+    save()
+    assert tasep("notebooks", "after", option).exit_code == 0
+    before, after = (next(Path(name).rglob(LESSONS[1].name)) for name in ["before", "after"])
+    assert after.read_bytes() == before.read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("source", "cell_tags", "said"),
+    [
+        ("def my_mean(model):\n    return 1", [], "sets my_mean"),
+        ("mean, variance = 1, 2", [], "sets mean"),
+        ("J2 = 2 / 5  # your answer", ["answer"], "may hold an answer"),
+    ],
+)
+def test_an_answer_without_a_stub_is_named(tasep, prepared, source, cell_tags, said):
+    cells, save = prepared
+    cells.append(nbformat.v4.new_code_cell(source, metadata={"tags": cell_tags}))
+    save()
+    refusal = tasep("notebooks", "class", "--student")
+    assert refusal.exit_code == 1 and said in refusal.output and not Path("class").exists()
+    assert f"cell {len(cells)} of" in refusal.output and LESSONS[1].name in refusal.output
 
 
 def install_cell(tasep, source):
