@@ -1,4 +1,4 @@
-"""Print the tables of docs/performance.md, and draw its plot."""
+"""Print the benchmarks, of which docs/performance.md shows a few, and draw its plot."""
 
 import platform
 
@@ -34,7 +34,7 @@ def plot(forwards: pd.DataFrame, backwards: pd.DataFrame) -> None:
     """Our methods are blue, and the others grey."""
     use_style()
     costs = {
-        "Exit times at N = 50, L = 1000": forwards["ns per hop"].drop(samplers.DRAW),
+        "Exit times at N = 50, L = 1000": forwards["ns per hop"],
         "The same with backward hops at half the rate": backwards["ms per history"],
     }
     heights = [len(cost) for cost in costs.values()]
@@ -55,16 +55,12 @@ backwards = questions.with_backward_hops(50, 1000)
 show(backwards)
 show(questions.with_backward_hops(10, 100))
 plot(engines, backwards)
-show(questions.with_a_slow_walker())
-show(questions.each_particle_against_exit_times())
-show(questions.averages_against_exit_times())
-show(questions.averages_against_gillespie())
+show(questions.observables_against_exit_times())
 show(questions.auto_against_each_method())
-show(samplers.on_a_gene())
 show(samplers.across_sizes())
-show(samplers.two_threads())
 show(fits.seconds_for_fits())
 show(browser.frame_rates())
 show(calls.latencies())
-for group in calls.SOLVERS, calls.GROWTH:
-    show(calls.time_and_memory(group, engines.loc[samplers.DRAW, "ns per hop"]))
+show(calls.time_and_memory(calls.SOLVERS))
+show(calls.time_and_memory(calls.GROWTH))
+show(calls.time_and_memory(calls.REDRAWS, before=calls.EXPLORER))

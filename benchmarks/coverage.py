@@ -1,4 +1,4 @@
-"""How often a fit's 95% interval holds the true rate. This prints the tables of docs/fitting.md.
+"""How often a fit's 95% interval holds the true rate. docs/fitting.md sums up these tables.
 
 Run it with ``python -m benchmarks.coverage``. Each model is solved or simulated once, as within one
 fit, and is then fitted to many simulated experiments. The tests run a small part of this.

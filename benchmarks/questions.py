@@ -1,4 +1,4 @@
-"""The cost of whole questions: backward hops, averages, and the choice that "auto" makes."""
+"""The cost of whole questions: backward hops, other observables, and the choice of "auto"."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,33 +11,19 @@ from benchmarks.timing import best_seconds, seconds
 from tasep_core import (
     Tasep,
     density_profile,
-    mean_positions,
     sample_exit_times,
     sample_passages,
     sample_positions,
-    sample_signal,
     sample_stationary,
 )
 
 METHODS = ["gillespie", "last_passage", "random_sequential"]
-AVERAGES = [density_profile, mean_positions, sample_signal]
-_ROUNDS = 9
-_TIMES = 40
-_GENE_RATES = np.random.default_rng(1).lognormal(2, 0.6, 198)
 _WILD_RATES = np.random.default_rng(2).lognormal(0, 2, 200)
 
 Call = Callable[..., object]  # It still needs its `method`.
 
 
-def _run_off(back_rate: float = 0) -> Tasep:
-    return Tasep(0, 1968, footprint=9, entry_rate=0.01, entry_until=4000, back_rate=back_rate)
-
-
-def _times_until_empty(model: Tasep) -> np.ndarray:
-    return np.linspace(0, sample_exit_times(model, 64, rng=1).max(), _TIMES)
-
-
-def _best(jobs: dict, rounds: int = _ROUNDS) -> pd.Series:
+def _best(jobs: dict, rounds: int) -> pd.Series:
     for work in jobs.values():
         work()  # compiles
     return pd.Series(best_seconds(jobs, rounds))
@@ -70,87 +56,26 @@ def with_backward_hops(N: int, L: int) -> pd.DataFrame:
     return table.rename_axis(f"N = {N}, L = {L}, back_rate = 0.5, one core")
 
 
-def with_a_slow_walker() -> pd.DataFrame:
-    plain, slow = Tasep(50, 1000), Tasep(50, 1000, speeds=[0.5] + [1] * 49)
-    histories = {"gillespie": 32, "last_passage": 1280, "random_sequential": 100}
-    ratios = {}
-    for method, count in histories.items():
-        sample = partial(sample_exit_times, histories=count, method=method, workers=1)
-        best = _best({"plain": partial(sample, plain), "slow": partial(sample, slow)})
-        ratios[method] = best["slow"] / best["plain"]
-    table = pd.DataFrame({"time with a front speed of 0.5 / time without": ratios})
-    return table.rename_axis("N = 50, L = 1000, one core")
-
-
-def each_particle_against_exit_times() -> pd.DataFrame:
+def observables_against_exit_times() -> pd.DataFrame:
     cases = {
+        "N = 10, L = 100": (Tasep(10, 100), 25_600),
         "N = 50, L = 1000": (Tasep(50, 1000), 1280),
         "N = 500, L = 10000": (Tasep(500, 10_000), 128),
         "N = 50, L = 1000, back_rate = 0.5": (Tasep(50, 1000, back_rate=0.5), 200),
     }
     rows = {}
     for name, (model, histories) in cases.items():
-        times = _times_until_empty(model)[3::4]
+        times = np.linspace(0, sample_exit_times(model, 64, rng=1).max(), 41)[1:]
+        options: dict = {"histories": histories, "workers": 1}
         jobs = {
-            "last exit": partial(sample_exit_times, model, histories, workers=1),
-            "all N exits": partial(sample_passages, model, histories, workers=1),
-            "positions at 10 times": partial(sample_positions, model, times, histories, workers=1),
+            "last exit": partial(sample_exit_times, model, **options),
+            "all N exits": partial(sample_passages, model, **options),
+            "positions at 10 times": partial(sample_positions, model, times[3::4], **options),
+            "density at 40 times": partial(density_profile, model, times, **options),
         }
         best = _best(jobs, rounds=5)
         rows[name] = best.drop("last exit") / best["last exit"]
     return pd.DataFrame(rows).T.rename_axis("time / time for the last exit alone")
-
-
-def averages_against_exit_times() -> pd.DataFrame:
-    gene = Tasep(0, 198, hop_rate=_GENE_RATES, footprint=9, entry_rate=0.15, entry_until=300)
-    cases = {
-        "N = 10, L = 100": (Tasep(10, 100), 25_600),
-        "N = 50, L = 1000": (Tasep(50, 1000), 1280),
-        "N = 500, L = 10000": (Tasep(500, 10_000), 128),
-        "N = 50, L = 1000, infinite": (Tasep(50, 1000, lattice="infinite"), 1280),
-        "run-off, 198 unequal rates": (gene, 3200),
-        "run-off, 1968 equal rates": (_run_off(), 640),
-    }
-    rows = {}
-    for name, (model, histories) in cases.items():
-        jobs: dict = {"exit": partial(sample_exit_times, model, histories, workers=1)}
-        for average in AVERAGES:
-            if model.N > 0 or average is not mean_positions:
-                times = _times_until_empty(model)
-                jobs[average.__name__] = partial(average, model, times, histories, workers=1)
-        best = _best(jobs, rounds=5)
-        rows[name] = best.drop("exit") / best["exit"]
-    return pd.DataFrame(rows).T.rename_axis(f"time at {_TIMES} times / time for exit times")
-
-
-def averages_against_gillespie() -> pd.DataFrame:
-    backwards, run_off = Tasep(50, 1000, back_rate=0.5), _run_off(back_rate=0.5)
-    gene = Tasep(
-        0, 198, hop_rate=_GENE_RATES, footprint=9, entry_rate=0.15, entry_until=300, back_rate=1
-    )
-    calls: dict[str, Call] = {
-        f"`{average.__name__}`, N = 50, L = 1000, back_rate = 0.5": partial(
-            average, backwards, _times_until_empty(backwards), 16
-        )
-        for average in AVERAGES
-    }
-    calls["`sample_signal`, run-off, 1968 equal rates, back_rate = 0.5"] = partial(
-        sample_signal, run_off, _times_until_empty(run_off), 16
-    )
-    calls["`sample_signal`, run-off, 198 unequal rates, back_rate = 1"] = partial(
-        sample_signal, gene, _times_until_empty(gene), 100
-    )
-    for q in [0, 0.5]:
-        ring = Tasep(50, 100, lattice="ring", back_rate=q)
-        calls[f"`sample_stationary`, half-full ring of 100 sites, back_rate = {q}"] = partial(
-            sample_stationary, ring, 5000
-        )
-
-    speed_ups = {}
-    for name, call in calls.items():
-        best = _best({m: partial(call, method=m, workers=1) for m in ["gillespie", "auto"]})
-        speed_ups[name] = best["gillespie"] / best["auto"]
-    return pd.DataFrame({"times Gillespie's speed": speed_ups}).rename_axis("one core")
 
 
 def _spread_of_questions() -> dict[str, Call]:
