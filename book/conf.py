@@ -19,6 +19,7 @@ extensions = [
     "sphinx.ext.viewcode",
     "sphinx_copybutton",
     "sphinx-mathjax-offline",
+    "book.downloads",
     "book.excerpts",
 ]
 exclude_patterns = ["downloads"]
@@ -54,7 +55,6 @@ html_theme_options = {
     "show_toc_level": 2,
 }
 html_static_path, html_css_files = ["static"], ["book.css"]
-html_show_search_summary = False  # excerpts.py takes its place.
 html_copy_source = html_show_copyright = html_use_index = html_domain_indices = False
 
 

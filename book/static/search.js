@@ -1,18 +1,27 @@
-// Ranks and quotes the results of Sphinx's search, with the SENTENCES of each page from excerpts.py.
+// Searches the SENTENCES of each page, which come from excerpts.py. Sphinx provides only the search
+// box, the list of very common words, and the stem of a word.
 //
-// Sphinx finds "ASEP" inside every "TASEP", and does not count how often a page has a word. Here a
-// match must begin a word, a page that has more matches comes first, and each result is quoted.
+// There is a result for each page that has all the words of the query, and for each function or
+// class with such a name. A result quotes one sentence, and links to it; mark.js does the rest.
 /* global MathJax, SENTENCES, Search, Stemmer, stopwords */
 "use strict";
 
-// The places in one of Sphinx's results, which is an array.
-const NAME = 1, SCORE = 4;
-// How much a match counts in each kind of text. A page's own title counts most.
-const WEIGHTS = { title: 4, prose: 1, code: 0.2 };
-const WEIGHT_OF_THE_PAGE_TITLE = 40;
-// Not after a letter or a digit.
-const START_OF_A_WORD = "(?<![\\p{L}\\p{N}])";
+// How much a match counts in each kind of text.
+const WEIGHTS = { title: 4, name: 1, prose: 1, fragment: 0.3, code: 0.2 };
+// A sentence or a row that begins with a word often defines it.
+const FACTOR_FOR_A_DEFINITION = 1.5;
+// The results come in these groups, the lowest number first.
+const GROUPS = { wholeName: 0, titleOfPage: 1, textOfPage: 2, partOfName: 3 };
+// A match must begin a word, or else "ASEP" would be found inside every "TASEP".
+const START_OF_A_WORD = "(?<![\\p{L}\\p{M}\\p{N}])";
+const REST_OF_THE_WORD = "[\\p{L}\\p{M}]*";
+const FORMULA = "\\\\\\(.*?\\\\\\)";
 const NOTHING_FOUND = "No page has all of these words. Very common words are ignored.";
+
+// Turns "ü" into "u" and a separate accent, which a pattern can then skip as \p{M}.
+function accentsApart(text) {
+  return text.normalize("NFD");
+}
 
 // The start of a word that it shares with its stem, so that "fitting" also finds "fits".
 function root(word) {
@@ -22,86 +31,110 @@ function root(word) {
   return word.slice(0, length);
 }
 
-// A hyphen is optional, as in "run-off", and "beta" is the same as the letter.
-function spellings(word) {
+// The pattern for one word of the query. Accents and hyphens are optional, as in "Schütz" and
+// "run-off", and "beta" is the same as the letter. The number 4 is not found in 40, 0.4 or 4.5.
+function patternFor(word) {
+  if (/^[\d.]+$/.test(word)) {
+    return `${START_OF_A_WORD}(?<!\\d\\.)${word.replaceAll(".", "\\.")}(?!\\.?\\d)`;
+  }
   const letters = [...root(word.replaceAll("-", "").replaceAll("beta", "β"))];
-  return letters.join("-?").replaceAll("β", "(?:β|beta)");
+  const spellings = letters.join("\\p{M}*-?").replaceAll("β", "(?:β|beta)");
+  return START_OF_A_WORD + spellings + REST_OF_THE_WORD;
 }
 
-const query = new URLSearchParams(location.search).get("q") ?? "";
-const queryWords = query.toLowerCase().match(/[\p{L}\p{N}][\p{L}\p{N}_-]*/gu) ?? [];
-const sought = queryWords.filter((word) => !stopwords.has(word)).map(spellings);
-const patterns = sought.map((word) => new RegExp(START_OF_A_WORD + word, "iu"));
+const query = (new URLSearchParams(location.search).get("q") ?? "").trim().toLowerCase();
+const withoutAccents = accentsApart(query).replace(/\p{M}/gu, "");
+const words = withoutAccents.match(/\d+\.\d+|[\p{L}\p{N}][\p{L}\p{N}_-]*/gu) ?? [];
+const patterns = words.filter((word) => !stopwords.has(word)).map(patternFor);
+const tests = patterns.map((pattern) => new RegExp(pattern, "iu"));
 
-// A sentence's weight, times the square of the number of the query's words in it. The square
-// favours a sentence that has several of them.
-function merit([, kind, text]) {
-  return WEIGHTS[kind] * patterns.filter((pattern) => pattern.test(text)).length ** 2;
+function wordsFoundIn(sentence) {
+  return tests.filter((test) => test.test(accentsApart(sentence.text))).length;
 }
 
-function meritOfPage(page) {
-  const [title, ...others] = SENTENCES[page];
-  const ofTitle = (merit(title) / WEIGHTS.title) * WEIGHT_OF_THE_PAGE_TITLE;
-  return others.reduce((sum, sentence) => sum + merit(sentence), ofTitle);
+function hasAllWords(sentence) {
+  return wordsFoundIn(sentence) === tests.length;
 }
 
-// The sentence to quote: the best match outside the titles, or else the first of the section.
-function excerpt(page, anchor) {
-  const all = SENTENCES[page].filter(([, kind]) => kind !== "title");
-  const inSection = all.filter(([section]) => section === anchor);
-  const candidates = inSection.length > 0 ? inSection : all;
-  const best = candidates.reduce((a, b) => (merit(b) > merit(a) ? b : a), candidates[0]);
-  // If nothing matches, we take the first text with a full stop. That skips buttons and tables.
-  return best && merit(best) > 0 ? best : candidates.find(([, , text]) => text.endsWith("."));
+// The square favours a sentence that has several of the words.
+function merit(sentence) {
+  const beginsWithAWord = tests.some((test) => accentsApart(sentence.text).search(test) === 0);
+  const weight = WEIGHTS[sentence.kind] * (beginsWithAWord ? FACTOR_FOR_A_DEFINITION : 1);
+  return weight * wordsFoundIn(sentence) ** 2;
 }
 
-const sphinxObjects = Search.performObjectSearch;
-Search.performObjectSearch = (word, words) => {
-  const beginsAWord = new RegExp(START_OF_A_WORD + word, "iu");
-  const ownName = (result) => result[NAME].split(".").at(-1);
-  const found = sphinxObjects(word, words).filter((result) => beginsAWord.test(ownName(result)));
-  for (const result of found) {
-    // Only a name that is typed in full comes before the pages.
-    result[SCORE] = words.has(ownName(result).toLowerCase()) ? 100 : 1;
-  }
-  return found;
-};
+// A result opens at its `match`. A title or a name cannot be quoted, so the next sentence is.
+function result(page, match, group, score) {
+  const sentences = SENTENCES[page];
+  const place = sentences.indexOf(match);
+  const next = sentences.slice(place).find((s) => s.kind === "prose" && /[.?]$/.test(s.text));
+  const quoted = ["title", "name"].includes(match.kind) ? next : match;
 
-Search.performTermsSearch = () => {
-  const hasEveryWord = (page) =>
-    patterns.every((pattern) => SENTENCES[page].some(([, , text]) => pattern.test(text)));
-  const pages = patterns.length > 0 ? Object.keys(SENTENCES).filter(hasEveryWord) : [];
-  return pages.map((page) => {
-    const [, , title] = SENTENCES[page][0];
-    // The logarithm keeps the score in the range of Sphinx's scores for the titles of sections.
-    const score = 5 * Math.log1p(meritOfPage(page));
-    return [page, title, "", null, score, page, "text"];
+  const title = sentences[0].text;
+  const section = sentences.slice(0, place + 1).findLast((s) => s.kind === "title").text;
+  const heading = section === title ? title : `${title} › ${section}`;
+  return { page, match, quoted, group, score, label: match.kind === "name" ? match.text : heading };
+}
+
+function resultsIn(page) {
+  const sentences = SENTENCES[page];
+  const hasWord = (test) => sentences.some((sentence) => test.test(accentsApart(sentence.text)));
+  if (tests.length === 0 || !tests.every(hasWord)) return [];
+
+  const names = sentences.filter((sentence) => sentence.kind === "name" && hasAllWords(sentence));
+  const results = names.map((name) => {
+    const isWhole = words.includes(name.text.toLowerCase()) || query === name.text.toLowerCase();
+    return result(page, name, isWhole ? GROUPS.wholeName : GROUPS.partOfName, 0);
   });
-};
 
-function quote(item) {
-  const [path, anchor] = item.querySelector("a").getAttribute("href").split("#");
-  const sentence = excerpt(path.replace(/\.html$/, ""), anchor);
-  if (!sentence || sought.length === 0) return;
-  const paragraph = item.appendChild(document.createElement("p"));
-  paragraph.className = "context";
-  // The pattern has one group, so `split` gives the formulas and matching words at odd indices.
-  const words = `${START_OF_A_WORD}(?:${sought.join("|")})\\p{L}*`;
-  sentence[2].split(new RegExp(`(\\\\\\(.*?\\\\\\)|${words})`, "iu")).forEach((piece, place) => {
-    const isMatch = place % 2 === 1 && !piece.startsWith("\\(");
-    const holder = isMatch ? paragraph.appendChild(document.createElement("mark")) : paragraph;
-    holder.append(piece);
-  });
-  MathJax.startup.promise.then(() => MathJax.typesetPromise([paragraph]));
+  const text = sentences.filter((sentence) => sentence.kind !== "name");
+  const score = text.reduce((sum, sentence) => sum + merit(sentence), 0);
+  const best = text.reduce((a, b) => (merit(b) > merit(a) ? b : a));
+  // Pages with the query in their title all score alike. So they keep the order of the book, in
+  // which the paper comes first.
+  if (hasAllWords(sentences[0])) results.push(result(page, sentences[0], GROUPS.titleOfPage, 0));
+  else if (score > 0) results.push(result(page, best, GROUPS.textOfPage, score));
+  return results;
 }
 
-// Sphinx adds the results one by one. We quote only pages and sections, since Sphinx
-// already describes functions and classes.
-new MutationObserver((changes) => {
-  for (const node of changes.flatMap((change) => [...change.addedNodes])) {
-    if (node.matches?.("li.kind-text, li.kind-title")) quote(node);
+// The text of a sentence in pieces, each of which is a match or is not. A formula stays whole.
+function pieces(sentence) {
+  // The pattern has one group, so `split` gives the formulas and the matches at the odd places.
+  const separator = new RegExp(`(${[FORMULA, ...patterns].join("|")})`, "iu");
+  return accentsApart(sentence.text)
+    .split(separator)
+    .map((text, place) => ({
+      text: text.normalize("NFC"),
+      isMatch: place % 2 === 1 && !text.startsWith("\\("),
+    }));
+}
+
+function addTo(parent, tag, properties) {
+  return parent.appendChild(Object.assign(document.createElement(tag), properties));
+}
+
+function show({ page, match, quoted, label }, list) {
+  const marks = new Set(pieces(match).filter((piece) => piece.isMatch).map((piece) => piece.text));
+  const href = `${page}.html?${new URLSearchParams({ mark: [...marks].join(" ") })}#${match.anchor}`;
+  const item = addTo(list, "li");
+  addTo(item, "a", { href, textContent: label });
+  if (!quoted) return;
+  const quotation = addTo(item, "p", { className: "context" });
+  for (const { text, isMatch } of pieces(quoted)) {
+    if (isMatch) addTo(quotation, "mark", { textContent: text });
+    else quotation.append(text);
   }
-  // Sphinx's message asks for more "categories", which this search does not have.
-  const summary = document.querySelector(".search-summary");
-  if (summary?.innerText.includes("categories")) summary.innerText = NOTHING_FOUND;
-}).observe(document.getElementById("search-results"), { childList: true, subtree: true });
+}
+
+// Sphinx calls this once the page has loaded, if there is a query.
+Search.performSearch = () => {
+  const results = Object.keys(SENTENCES).flatMap(resultsIn);
+  results.sort((a, b) => a.group - b.group || b.score - a.score);
+
+  const box = document.getElementById("search-results");
+  const summary = results.length > 0 ? `Results: ${results.length}` : NOTHING_FOUND;
+  addTo(box, "p", { className: "search-summary", textContent: summary });
+  const list = addTo(box, "ul", { className: "search" });
+  for (const found of results) show(found, list);
+  MathJax.startup.promise.then(() => MathJax.typesetPromise([list]));
+};

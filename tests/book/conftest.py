@@ -26,7 +26,7 @@ def visit(browser, site):
         page.set_default_timeout(1000 * PATIENCE)
         page.on("pageerror", lambda error: problems.append(error))
         page.on("requestfailed", lambda request: problems.append(request.url))
-        allowed = (site.as_uri(), "data:")
+        allowed = (site.as_uri(), "data:", "blob:")
         page.on("request", lambda r: r.url.startswith(allowed) or problems.append(r.url))
 
         def visit(name):

@@ -45,6 +45,8 @@ def test_a_page_is_typeset_and_fits_a_laptop_and_a_phone(visit, name):
         assert page.evaluate(OVERFLOWING, f"{CODE}, article img") == []
         assert page.evaluate(CUT_OFF_FORMULAS) == 0
         assert page.evaluate(OVERFLOWING, ".equation .number") == []
+        # A displayed formula or a table can be scrolled, but a formula in the text cannot.
+        assert page.evaluate(OVERFLOWING, "article span.math mjx-math:not(table *)") == []
         assert page.evaluate("document.documentElement.scrollWidth") <= size["width"]
         screenshot(
             page, f"book_{name.replace('/', '_')}_{screen}", full_page=True, animations="disabled"
@@ -90,7 +92,7 @@ def search(visit, words):
     page.locator(".search-button-field:visible").click()
     page.keyboard.type(f"{words}\n")
     page.wait_for_url("**/search.html*")
-    expect(page.locator("#search-results h2")).to_have_text("Search Results")
+    expect(page.locator(".search-summary")).to_be_visible()
     return page.locator("#search-results li")
 
 
@@ -103,6 +105,8 @@ def search(visit, words):
         ("slow walker", "A slow walker"),
         ("runoff", "un-off"),
         ("beta", "Figure 4"),
+        ("Figure 4", "Figure 4: the coefficient"),
+        ("figure 3", "Figure 3"),
         ("how to cite", "How to cite"),
     ],
 )
@@ -115,6 +119,44 @@ def test_search_quotes_each_page_and_does_not_find_a_word_inside_another(visit):
     assert 1 < len(results) < 10
     for result in results:
         assert result.locator("p.context mark").first.inner_text() == "ASEP"
+
+
+@pytest.mark.parametrize("words", ["Schutz", "schütz"])
+def test_search_ignores_accents(visit, words):
+    assert search(visit, words).locator("mark").first.inner_text() == "Schütz"
+
+
+def test_search_quotes_whole_sentences_and_whole_rows(visit):
+    quotations = search(visit, "Footprint").locator("p.context").all_inner_texts()
+    assert any("The number of sites that one particle covers" in text for text in quotations)
+    assert not [text for text in quotations if text.lower() == "footprint"]
+
+
+# The matches are in a paragraph, a row of a table, a heading, a function and a folded cell.
+@pytest.mark.parametrize(
+    "words", ["Schutz", "checksum", "xoshiro", "Wine", "how to cite", "beta_johansson", "set_xlim"]
+)
+def test_a_result_opens_at_its_match_and_marks_it(visit, words):
+    results = search(visit, words)
+    results.locator("a").first.click()
+    mark = results.page.locator("article .found mark").first
+    expect(mark).to_be_in_viewport()
+    assert mark.inner_text().lower().replace("ü", "u").startswith(words.split()[-1].lower()[:4])
+
+
+@pytest.mark.parametrize(
+    ("button", "file"),
+    [
+        ("Notebook", "notebooks/paper/fig4_beta.ipynb"),
+        ("Figure (PDF)", "figures/fig4_beta.pdf"),
+    ],
+)
+def test_a_download_button_saves_its_file(visit, button, file):
+    page = visit("notebooks/paper/fig4_beta")
+    with page.expect_download() as download:
+        page.locator(".buttons").get_by_role("link", name=button).click()
+    assert download.value.suggested_filename == (REPOSITORY / file).name
+    assert download.value.path().read_bytes() == (REPOSITORY / file).read_bytes()
 
 
 @pytest.mark.parametrize("words", ["xyzzy", "?!"])
@@ -132,7 +174,7 @@ def test_a_copy_button_leaves_out_the_prompts_and_what_they_print(visit):
     assert page.locator("article textarea").input_value().splitlines() == [
         "from tasep_core import *",
         "model = Tasep(N=3, L=10)",
-        "Tasep(2, 4, exit_rate=0.5, start=[3, 1])",
+        "model.replace(N=4, footprint=2).start",
     ]
 
 
