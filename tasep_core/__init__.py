@@ -40,7 +40,7 @@ if _typing.TYPE_CHECKING:
     from tasep_core.simulation.history import History, simulate
     from tasep_core.simulation.particles import sample_passages, sample_positions
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Estimate",
     "Fit",

@@ -22,9 +22,11 @@ def test_the_readme_prints_what_its_comments_say(capsys):
     assert printed == re.findall(r"#.*: ([\d.]+)", code) and printed
 
 
-def test_the_examples_of_the_api():
+@pytest.mark.parametrize("page", ["api.md", "files.md", "fitting.md"])
+def test_the_examples_of_the_manual(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     examples = doctest.DocTestParser().get_doctest(
-        blocks("docs/api.md", "pycon"), {}, "api.md", None, 0
+        blocks(f"docs/{page}", "pycon"), {}, page, None, 0
     )
     failed, attempted = doctest.DocTestRunner().run(examples)
     plt.close("all")

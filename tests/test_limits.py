@@ -99,6 +99,6 @@ def test_past_a_limit_nothing_large_is_allocated(name, call):
 
 def test_the_manual_lists_exactly_these_limits():
     page = (REPOSITORY / "docs/limits.md").read_text(encoding="utf-8")
-    rows = re.findall(r"^\| ([\d,]+) \| (.*?) \| (.*?) \|$", page, re.MULTILINE)
+    rows = re.findall(r"^\| ([\d,]+) \| (.*?) \|$", page, re.MULTILINE)
     limits = [value for value in vars(_limits).values() if isinstance(value, _limits.Limit)]
-    assert rows == [(f"{limit.most:,}", limit.what, limit.alternative) for limit in limits]
+    assert rows == [(f"{limit.most:,}", limit.what) for limit in limits]

@@ -151,13 +151,14 @@ table.round(3).pivot(index=["N", "back_rate", "b_limit"], columns="L", values=["
 # %% [markdown]
 # ## The approach to the limit
 #
-# Eq. (i) leaves out a delay that does not grow with $L$, like the [third term](exact_beta.ipynb)
-# $\gamma_N$ at $q = 0$. We therefore expect the mean of $X$ to differ from $b_N(q)$ by a term in
-# $1/\sqrt L$. To see that, we simulate the middle one of the backward rates on up to four lattices,
-# each four times as long as the last. The table has the mean of $X$ minus $b_N(q)$. On a short
-# lattice the higher powers of $1/\sqrt L$ count too, so that difference can have either sign, and
-# need not shrink from one length to the next. Compare it with its standard error before you read a
-# trend into it.
+# We expect that Eq. (i) leaves out a delay that does not grow with $L$, like the
+# [third term](exact_beta.ipynb) $\gamma_N$ at $q = 0$. The mean of $X$ would then differ from
+# $b_N(q)$ by a term in $1/\sqrt L$. To see that, we simulate the middle one of the backward rates
+# on up to four lattices, each four times as long as the last.
+#
+# The table has the mean of $X$ minus $b_N(q)$. On a short lattice the higher powers of $1/\sqrt L$
+# count too, so that difference can have either sign, and need not shrink from one length to the
+# next. Compare it with its standard error before you read a trend into it.
 
 # %%
 q_shown = min(back_rates[len(back_rates) // 2], MOST_Q)
@@ -385,9 +386,9 @@ plt.show()
 # and needs the time $\sigma$ for each unit. So $X = -y_1(1)$.
 #
 # The manual (`docs/mathematics.md`) proves that the hopping particles tend to these Brownian
-# motions, and that the wall and the exit leave no trace in the limit. It numbers the particles from
-# the front. The other steps are a calculation. In step 3 we check a solution, but do not prove that
-# it is the only one.
+# motions, and that the wall and the exit leave no trace in the limit of the exit time. It numbers
+# the particles from the front. The other steps are a calculation. In step 3 we check a solution,
+# but do not prove that it is the only one, or that it stays bounded at early times.
 #
 # ### Step 2. A diffusion equation
 #

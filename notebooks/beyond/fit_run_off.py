@@ -39,7 +39,8 @@
 # If it is not certain which columns are which, the notebook asks for `time_column` and `columns`.
 #
 # **To compare two conditions**, add `-p columns "ctrl*" -p compare_columns "drug*"`, where `*`
-# stands for any text. You get both fits, and the ratio of the second rate to the first.
+# stands for any text. You get both fits, and the ratio of the second rate to the first. If each
+# condition has its own column of times, name them with `time_column` and `compare_time_column`.
 
 # %% tags=["parameters"]
 signal_file = ""  # your table; if empty, the four measured curves are fitted
@@ -47,6 +48,7 @@ sheet = ""  # the name or number (from 0) of a workbook's sheet, if several hold
 time_column = ""  # the name or number (from 0) of the column of times, if you are asked for it
 columns = ""  # the curves: names, numbers or patterns such as ctrl*, with commas between them
 compare_columns = ""  # likewise, the curves of a second condition
+compare_time_column = ""  # that condition's column of times, if it has one of its own
 time_unit = ""  # of your times: "s", "min", "h", or a number of seconds; gives rates per second
 L = 0  # the codons of your gene; a signal_file needs this or a rates_file
 rates_file = ""  # a table with your gene's rate at each codon; only their ratios matter
@@ -98,11 +100,11 @@ def name_or_number(text):
     return text or None
 
 
-def read_condition(wanted):
+def read_condition(wanted, clock):
     """The times, and the curves that a text such as "ctrl*, extra" names."""
     if not isinstance(wanted, list):
         wanted = [name.strip() for name in str(wanted).split(",") if name.strip()]
-    time = str(time_column) or None
+    time = str(clock) or None
     try:
         return read_signal(path, sheet=name_or_number(sheet), time=time, columns=wanted or None)
     except ValueError as error:
@@ -143,6 +145,9 @@ elif sequence or (holds, rates_column, rates_sheet) != ("", "", ""):
         "each of holds, sequence_file, rates_column and rates_sheet needs a rates_file"
     )
 
+if compare_time_column != "" and compare_columns == "":
+    raise ValueError("compare_time_column needs compare_columns, the curves of a second condition")
+
 readings = {}
 if path:
     if L == 0:
@@ -150,11 +155,13 @@ if path:
     in_range(10, 10**5, L=L)
     in_range(0, L, tagged_length=tagged_length)
     if compare_columns == "":
-        readings[path.name] = read_condition(columns)
+        readings[path.name] = read_condition(columns, time_column)
     elif columns == "":
         raise ValueError("compare_columns needs columns, the curves of the first condition")
     else:
-        control, treated = read_condition(columns), read_condition(compare_columns)
+        control = read_condition(columns, time_column)
+        treated_clock = time_column if compare_time_column == "" else compare_time_column
+        treated = read_condition(compare_columns, treated_clock)
         curves_of_control = {curve.tobytes() for curve in control.signal}
         for name, curve in zip(treated.names, treated.signal, strict=True):
             if curve.tobytes() in curves_of_control:
@@ -476,11 +483,12 @@ def draw_one(ax, name):
 
 
 def draw_both(ax):
-    grid = np.linspace(times[0], times[-1], 400)
     lines, labels = [], []
     for (name, result), colour, marker in zip(fits.items(), ["C0", "C1"], "os", strict=True):
-        mean = pd.DataFrame(experiments[name].signal).mean()
-        (points,) = ax.plot(experiments[name].times, mean, marker, color=colour, markersize=3.5)
+        frames, mean = experiments[name].times, pd.DataFrame(experiments[name].signal).mean()
+        mean = mean.where(mean.between(-1, 2))  # A mark such as -999 would flatten the curves.
+        grid = np.linspace(frames[0], frames[-1], 400)
+        (points,) = ax.plot(frames, mean, marker, color=colour, markersize=3.5)
         (line,) = ax.plot(grid, result.predict(grid), color=colour)
         lines.append((points, line))
         labels.append(f"{name}: {rate_in_words(result, experiments[name])}".replace(" (", "\n("))
@@ -554,6 +562,8 @@ for label, results in variants.items():
         rows.append((name, label, *numbers, warnings_of(result)))
 headings = ["curve", "assumptions", "rate", "low", "high", "spread", "background", "misfit"]
 table = pd.DataFrame(rows, columns=[*headings, "warning"]).assign(rate_per=unit)
+if path:
+    table["read"] = [readings[name].summary.replace("\n", "; ") for name in table.curve]
 if gene_rates is not None:
     table["factor_on_rates"] = table.rate / files_speed
 if compare_columns != "":  # The second row is the second condition, with the assumptions as above.

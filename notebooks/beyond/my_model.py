@@ -54,11 +54,11 @@ in_range(1, 10**5, N=N)
 in_range(1, N, exits=exits)
 in_range(1, 10**8 // exits, histories=histories)  # All their exit times are kept in memory.
 hop_rate, back_rate = reals(hop_rate=hop_rate, back_rate=back_rate)
-in_range(1e-9, 1e9, hop_rate=hop_rate)
-in_range(0, 1e9, back_rate=back_rate)
+in_range(1e-9, 10**9, hop_rate=hop_rate)
+in_range(0, 10**9, back_rate=back_rate)
 if exit_rate is not None:
     (exit_rate,) = reals(exit_rate=exit_rate)
-    in_range(1e-9, 1e9, exit_rate=exit_rate)
+    in_range(1e-9, 10**9, exit_rate=exit_rate)
 
 lattice = choice("lattice", lattice, ["finite", "infinite"])  # A ring never empties.
 
@@ -272,7 +272,8 @@ plt.show()
 # Occupied sites are shaded, and if the particles are few, each has a line. (b) The probability
 # density of the exit time. The exact curve and the vertical lines, which estimate the mean, appear
 # where they apply. (c) The simulated mean time at which each particle leaves. Error bars are one
-# standard error, and may be smaller than the symbols.
+# standard error, and may be smaller than the symbols. In the title, any `speeds` begin with the
+# front particle, which is the one on the highest site of `start`.
 
 # %% [markdown]
 # ## The tables

@@ -159,11 +159,13 @@ class _HeaderSearch:
 
     def _has_known_name(self, row: Row) -> bool:
         """Whether a row has the wanted name, or a name we know above a number or a codon."""
-        if not self.shape.fits_header(row) or self._starts_as_data(row):
+        if self._starts_as_data(row):
             return False
-        if self.wanted_name in row.cells:
+        # One name for several columns, as from merged cells, leaves the last names empty.
+        ends_in_empty_names = row.filled > 1 and len(row.cells) == self.shape.width
+        if self.wanted_name in row.cells and (self.shape.fits_header(row) or ends_in_empty_names):
             return True
-        if self._is_sentence(row):
+        if not self.shape.fits_header(row) or self._is_sentence(row):
             return False
         for name, below in zip(row.cells, self.example.cells, strict=False):
             if (is_number(below) or is_codon(below)) and meaning_of(name) in _KNOWN_MEANINGS:

@@ -94,11 +94,26 @@ def require_only_cells(matches: list[Column], times: Column) -> None:
     if _are_numbered_alike(matches):
         return
     plain = [column for column in matches if not is_error(column.name)]
-    cells = [column for column in plain if not _is_named_as_mean(column)] or plain
+    mean = _mean_among(plain)
+    cells = [c for c in plain if c is not mean and not _is_named_as_mean(c)] or plain
+    cells = [column for column in cells if _is_as_high(column, cells[0])]
     for column in matches:
         if column not in cells:
-            problem = f"the pattern matches {column.describe()}, which is named as a summary"
+            problem = f"the pattern matches {column.describe()}, which seems to be a summary"
             raise Doubt(problem, times, cells)
+
+
+def own_clock(curve: Column, times: Column, columns: list[Column]) -> Column | None:
+    """Another clock that stands between the times and a curve, and has curves on both sides.
+
+    That is how two films with different frames are laid side by side.
+    """
+    between = [column for column in columns if times.number < column.number < curve.number]
+    clocks = [column for column in between if _is_clock(column)]
+    if not clocks or _agree(clocks[-1], times):
+        return None
+    has_curve_before = any(c.number < clocks[-1].number and c not in clocks for c in between)
+    return clocks[-1] if has_curve_before else None
 
 
 def holds_numbers(column: Column) -> bool:

@@ -73,8 +73,9 @@ class Outputs:
     def table(self, table: "pandas.DataFrame", *, digits: int = 12) -> None:
         """Save the columns of a table, without the index, as `name.csv`.
 
-        Text that a spreadsheet would run as a formula, such as ``=1+1``, gets an apostrophe before
-        it. Numbers are written as they are.
+        A spreadsheet might run a text that starts with ``=``, ``+``, ``-``, ``@``, a tab or a
+        carriage return, so such a cell or header gets an apostrophe before it. Numbers such as
+        ``-47/8`` are written as they are. Open the file with commas as the only separator.
 
         Parameters
         ----------

@@ -56,6 +56,11 @@ def play(model: Tasep, *, law: Any = None, rng: Any = None) -> _Player:
     lattice whose entry never stops, shows its density and its current instead. Once shown, the
     player needs no kernel. Where scripts may not run, it is a picture of the start.
 
+    That density is averaged over the last three quarters of the run. There *Run many* adds 1000
+    stretches of time, each about two crossings long, and the current's error shows after 32.
+    For programs, the summary has the attributes ``data-histories``, ``data-mean`` and
+    ``data-stderr``. An unknown value is ``NaN``.
+
     Parameters
     ----------
     model

@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
@@ -15,12 +16,14 @@ from tasep_core._tables.cells import to_time
 from tasep_core._tables.files import read_grid
 from tasep_core._tables.grid import HOW_TO_SKIP, Column, Table, list_columns, quote
 from tasep_core._tables.header import table_from_grid, table_from_rows
+from tasep_core._tables.names import Meaning, meaning_of
 from tasep_core._tables.numbers import numbers_of
 from tasep_core._tables.signals import (
     Doubt,
     find_curves,
     find_times,
     holds_numbers,
+    own_clock,
     require_only_cells,
 )
 
@@ -53,10 +56,11 @@ def read_signal(
     have a row for each. It may have any of the forms that `read_rates` takes. An empty cell is a
     missing frame, and a time such as ``0:01:30`` is read in seconds.
 
-    With both `time` and `columns`, nothing is guessed. Without them, a table is read only if it is
-    certain which columns are which. Row numbers, notes, error bars and a mean beside its cells are
-    left out. If it is not certain, the `ValueError` lists the columns, and shows a call to choose
-    with. The same goes for a pattern that matches an error bar, or a mean beside its cells.
+    With both `time` and `columns`, nothing is guessed. You are only warned if a curve seems to
+    have a clock of its own. Without them, a table is read only if it is certain which columns are
+    which. Row numbers, notes, error bars and a mean beside its cells are left out. If it is not
+    certain, the `ValueError` lists the columns, and shows a call to choose with. The same goes for
+    a pattern that seems to match an error bar, or a mean beside its cells.
 
     Parameters
     ----------
@@ -105,6 +109,7 @@ def read_signal(
     except Doubt as doubt:
         raise _request(table, str(doubt), doubt.times, doubt.curves) from None
 
+    _warn_of_another_clock(table, clock, curves)
     reading = _Reading(_times_in(table, clock), np.array([numbers_of(table, c) for c in curves]))
     left_out = [c for c in table.columns if any(c.cells) and c is not clock and c not in curves]
     reading.summary = (
@@ -137,7 +142,9 @@ def _choose(
     if time is not None:
         clock, *namesakes = _columns_called(table, time, "time")
         if any(other.cells != clock.cells for other in namesakes):
-            raise _request(table, f"several are called {time!r}", clock, curves)
+            to_the_left = [c for c in namesakes if curves and c.number < curves[0].number]
+            nearest = [clock, *to_the_left][-1]
+            raise _request(table, f"several are called {time!r}", nearest, curves)
     elif curves:  # A pattern may have matched the times too.
         clock = find_times([column for column in numeric if column not in curves] or numeric)
     else:
@@ -156,6 +163,18 @@ def _choose(
         problem = "the table needs a column of times, and then at least one of signals"
         raise _request(table, problem, clock, others)
     return clock, curves
+
+
+def _warn_of_another_clock(table: Table, clock: Column, curves: list[Column]) -> None:
+    """The user's choice is obeyed. But a wrong clock would change the rate and still fit well."""
+    for curve in curves:
+        if other := own_clock(curve, clock, table.columns):
+            warnings.warn(
+                f"{table.source.name}: {curve.describe()} is read at the times of "
+                f"{clock.describe()}, but it follows {other.describe()}, which has other times",
+                stacklevel=3,
+            )
+            return
 
 
 def _columns_called(table: Table, wanted: str | int, argument: str) -> list[Column]:
@@ -200,6 +219,12 @@ def _request(table: Table, problem: str, clock: Column, curves: list[Column]) ->
 
 
 def _times_in(table: Table, column: Column) -> Floats:
+    if column.name is None and meaning_of(column.cells[0]) is Meaning.TIME:
+        raise table.source.error(
+            table.lines[0],
+            "this line has too few names for a header. If it is one, pass "
+            f"time={column.cells[0]!r}, and the numbers of the curves as columns=",
+        )
     times = numbers_of(table, column, to_time)
     for row, line in enumerate(table.lines):
         cell = quote(column.cells[row])

@@ -115,7 +115,8 @@ class Fit:
 
         Use it to ask whether a drug has changed the rate: it has, if the interval leaves out 1. Two
         rates can differ in this way although their own intervals overlap. The experiments must be
-        independent, with the same unit of time, and each fit needs an interval of its own.
+        independent, with the same unit of time, and each fit needs an interval of its own. Give
+        both fits a model with the same hop rates, since each `rate` is a factor on those.
 
         Parameters
         ----------

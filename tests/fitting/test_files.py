@@ -162,6 +162,30 @@ def test_a_pattern_does_not_take_a_summary_for_a_cell(read, summary):
     assert read(text, columns=["cell*", summary]).names == [*FOUR, summary]
 
 
+@pytest.mark.parametrize(
+    "values", [ERROR, np.mean(list(FOUR.values()), axis=0)], ids=["sd", "mean"]
+)
+def test_a_pattern_knows_a_summary_by_its_numbers(read, values):
+    with pytest.raises(ValueError, match=r"pattern matches 5 \('cell_alle'"):
+        read(text_of({"time": SECONDS} | FOUR | {"cell_alle": values}), columns="cell*")
+
+
+def test_each_condition_may_have_a_clock_of_its_own(read):
+    text = "time,ctrl,time,drug|0,1,0,1|20,0.5,40,0.6|40,0.1,80,0.2"
+    with pytest.raises(ValueError, match=r"as in time=2, columns=\['drug'\]"):
+        read(text, time="time", columns="drug")
+    with pytest.warns(UserWarning, match=r"'drug'.* follows 2 \('time'\), which has other times"):
+        assert read(text, time=0, columns="drug").times.tolist() == [0, 20, 40]
+    assert read(text, time=2, columns="drug").times.tolist() == [0, 40, 80]
+
+
+def test_a_header_with_one_name_for_several_cells(read):
+    text = "time,ctrl,,drug,|0,1,1.1,1,0.9|30,0.5,0.4,0.8,0.7"
+    with pytest.raises(ValueError, match=r"too few names.*time='time'"):
+        read(text)
+    assert read(text, time="time", columns=[3, 4]).signal.tolist() == [[1, 0.8], [0.9, 0.7]]
+
+
 def test_minutes_that_a_spreadsheet_took_for_hours(read):
     with pytest.raises(ValueError, match="typed 0:30 for half an hour"):
         read("time (mm:ss),a|0:00:00,1|0:30:00,0.5|1:00:00,0.2")

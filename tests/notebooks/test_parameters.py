@@ -198,9 +198,10 @@ def test_fit_run_off_takes_the_users_cells(run, tmp_path):
 def test_fit_run_off_compares_two_conditions_on_a_genes_own_rates(run, tmp_path):
     seconds, rng = np.arange(-20, 200, 10), np.random.default_rng(2)
     table = pd.DataFrame({"s": seconds, "min": seconds / 60})
-    for condition, rate in [("ctrl", 3), ("drug", 2)]:
+    for condition, rate, clock in [("ctrl", 3, seconds), ("drug", 2, 1.5 * seconds)]:
+        table[f"s of {condition}"] = clock
         for cell in range(5):  # Half of the gene's codons take 1/2 of the mean wait, and half 3/2.
-            curve = np.clip(1 - rate * seconds / 200, 0, 1)
+            curve = np.clip(1 - rate * clock / 200, 0, 1)
             table[f"{condition}{cell}"] = curve + rng.normal(0, 0.03, len(seconds))
     table.to_csv(tmp_path / "cells.csv", index=False)
     (tmp_path / "gene.csv").write_text("dwell\n" + "0.05\n0.15\n" * 100)
@@ -210,12 +211,15 @@ def test_fit_run_off_compares_two_conditions_on_a_genes_own_rates(run, tmp_path)
     for options, message in [
         ({}, "could be the times.*time_column"),
         ({"time_column": "s", "compare_columns": "drug*"}, "needs columns"),
-        ({"time_column": "s", "columns": "*1", "compare_columns": "drug*"}, "'drug1' is in both"),
+        ({"time_column": "s", "columns": "ctrl1", "compare_columns": "c*"}, "'ctrl1' is in both"),
+        ({"compare_time_column": "s"}, "needs compare_columns"),
         ({"L": 300}, "gives 200 rates"),
     ]:
         with pytest.raises(ValueError, match=message):
             run("fit_run_off", **given, **options)
-    table = run("fit_run_off", **given, time_column="s", columns="ctrl*", compare_columns="drug*")
+    given |= {"columns": "ctrl*", "compare_columns": "drug*"}
+    table = run("fit_run_off", **given, time_column="s", compare_time_column="s of drug")
+    assert table.read[1].startswith("times: column 8 ('s of drug'); curves: 9 ('drug0')")
     control, drug = table.iloc[0], table.iloc[1]
     assert abs(control.rate - 3) < control.high - control.low  # which is over four standard errors
     assert abs(drug.ratio - 2 / 3) < drug.ratio_high - drug.ratio_low

@@ -1,6 +1,8 @@
 """A small class, graded by the real nbgrader with the commands of the teaching guide."""
 
 import os
+import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -65,8 +67,8 @@ def points(course, lesson):
 def course(tmp_path_factory):
     """All the lessons are released. Lesson 2 has gained the guide's own exercise."""
     folder = tmp_path_factory.mktemp("l'été")
-    run(folder, "tasep notebooks course --nbgrader")
-    course = folder / "course"
+    run(folder, "tasep notebooks graded --nbgrader")
+    course = folder / "graded"
     path, notebook = read(course / "source", "lesson2")
     models = [cell_named(notebook, name) for name in ["moments_answer", "moments"]]
     for name, source, model in zip(
@@ -129,7 +131,12 @@ def lazy_exit_time(N, L):
 """
     answers["gillespie_answer"] = "def my_exit_time(N, L):\n    while True:\n        N + L"
     submit(course, "noisy", "lesson1", **answers)
-    run(course, "nbgrader autograde lesson1 && python exercises.py")
+    run(course.parent, "tasep notebooks practice --student")
+    path, practice = read(course / "release", "lesson1")[0], course.parent / "practice/course"
+    (course / "submitted/muddled/lesson1").mkdir(parents=True)
+    shutil.copy(practice / path.name, course / "submitted/muddled/lesson1")
+    printed = run(course, "nbgrader autograde lesson1 && python exercises.py")
+    assert re.findall("Nothing was graded for (.*) in", printed) == ["muddled"]
     names = ["who_can_hop", "gillespie", "fixed_waits", "parallel_update"]
     assert points(course, "lesson1").loc["noisy", names].tolist() == [1, 0, 1, 1]
     path, _ = read(course / "autograded/noisy", "lesson1")

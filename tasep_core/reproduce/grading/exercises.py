@@ -24,6 +24,9 @@ with Gradebook("sqlite:///gradebook.db") as gradebook:
                 for grade in notebook.grades:
                     exercise = f"{lesson.name}: {grade.name}"
                     row[exercise] = None if grade.needs_manual_grade else grade.score
+                if all(grade.needs_manual_grade for grade in notebook.grades):
+                    who = f"{submission.student.id} in {lesson.name}"
+                    print(f"Nothing was graded for {who}. Is that notebook the one from release/?")
 
 table = pd.DataFrame.from_dict(points, orient="index", dtype=float)
 table = table.sort_index().sort_index(axis="columns").rename_axis("student")
