@@ -5,15 +5,19 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 IN_BROWSER := tests/display/test_player.py tests/notebooks/test_browser.py
 GRADING := tests/reproduce/test_grading.py
+UNIT_TESTS := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile tests --ignore tests/book \
+	$(IN_BROWSER:%=--ignore %) --ignore $(GRADING)
 
-.PHONY: figures test lab book test-book test-lab test-grading lint bench notebooks
+.PHONY: figures test test-quick lab book test-book test-lab test-grading lint bench notebooks
 
 figures: .venv/installed
 	$(BIN)/tasep reproduce --out figures
 
 test: .venv/installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile tests --ignore tests/book \
-		$(IN_BROWSER:%=--ignore %) --ignore $(GRADING) --nbval --nbval-current-env notebooks
+	$(UNIT_TESTS) --nbval --nbval-current-env notebooks
+
+test-quick: .venv/installed-dev
+	$(UNIT_TESTS) --quick
 
 lab: .venv/installed-lab
 	JUPYTER_PREFER_ENV_PATH=1 $(BIN)/python tools/lab.py --allow-root --notebook-dir=. notebooks/index.ipynb

@@ -15,9 +15,10 @@ from sphinx import addnodes
 from sphinx.application import Sphinx
 
 _SCRIPT = "sentences.js"
-# The space after ".", "?" or "!", but not after an initial or "Eq.", and before a capital or "(a)".
-_END_OF_SENTENCE = re.compile(r"(?<=[.?!])(?<!\b[A-Z]\.)(?<!Eq\.)\s+(?=[A-Z]|\([a-z]\))")
-# Text with fewer words, such as a button or the head of a table, tells a reader nothing.
+# The space after ".", "?" or "!", and before a capital or an "(a)". It must not follow "Eq." or an
+# initial, which is any single capital but the symbols L, N and T.
+_END_OF_SENTENCE = re.compile(r"(?<=[.?!])(?<!\b[A-KMO-SU-Z]\.)(?<!Eq\.)\s+(?=[A-Z]|\([a-z]\))")
+# Shorter text, such as a button or the head of a table, is a fragment and counts less.
 _WORDS_IN_A_SENTENCE = 5
 
 # A "name" is that of a function or a class in the reference.
@@ -34,6 +35,7 @@ _sentences: dict[str, list[Sentence]] = {}
 
 
 def _collect(_: Sphinx, tree: nodes.document, page: str) -> None:
+    """Record the sentences of a page, and give an anchor to each block that has none."""
     found = _sentences[page] = []
     for number, node in enumerate(tree.findall(nodes.Element)):
         for kind, text in _sentences_of(node):

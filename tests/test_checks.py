@@ -72,6 +72,7 @@ def test_a_list_may_come_in_any_flat_form(name, form):
     assert LISTS[name](RIGHT[form]([1, 2, 4])) == LISTS[name]([1, 2, 4])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", RIGHT)
 @pytest.mark.parametrize("name", ARRAYS)
 def test_an_array_is_read_rightly_or_refused(name, form):

@@ -159,6 +159,7 @@ def test_the_citation_offers_the_paper_and_names_this_version():
     assert citation["preferred-citation"]["title"] == "TASEP Exit Times"
 
 
+@pytest.mark.slow
 def test_compiled_code_follows_an_edit_in_another_file(tmp_path):
     shutil.copytree(REPOSITORY / "tasep_core", tmp_path / "tasep_core")
     code = "import tasep_core as t; print(t.sample_exit_times(t.Tasep(1, 1), 1, rng=1)[0])"

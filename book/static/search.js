@@ -2,7 +2,7 @@
 // box, the list of very common words, and the stem of a word.
 //
 // There is a result for each page that has all the words of the query, and for each function or
-// class with such a name. A result quotes one sentence, and links to it; mark.js does the rest.
+// class with such a name. A result links to its best match, which mark.js marks on arrival.
 /* global MathJax, SENTENCES, Search, Stemmer, stopwords */
 "use strict";
 
@@ -32,24 +32,30 @@ function root(word) {
 }
 
 // The pattern for one word of the query. Accents and hyphens are optional, as in "Schütz" and
-// "run-off", and "beta" is the same as the letter. The number 4 is not found in 40, 0.4 or 4.5.
+// "run-off", and "beta" is the same as the letter. The number 4 is not found in 40, 0.4 or 4.5,
+// nor the symbol L in "lattice".
 function patternFor(word) {
   if (/^[\d.]+$/.test(word)) {
     return `${START_OF_A_WORD}(?<!\\d\\.)${word.replaceAll(".", "\\.")}(?!\\.?\\d)`;
   }
+  if (/^[a-z]$/.test(word)) return `${START_OF_A_WORD}${word}(?!\\p{L})`;
   const letters = [...root(word.replaceAll("-", "").replaceAll("beta", "β"))];
   const spellings = letters.join("\\p{M}*-?").replaceAll("β", "(?:β|beta)");
   return START_OF_A_WORD + spellings + REST_OF_THE_WORD;
 }
 
 const query = (new URLSearchParams(location.search).get("q") ?? "").trim().toLowerCase();
-const withoutAccents = accentsApart(query).replace(/\p{M}/gu, "");
-const words = withoutAccents.match(/\d+\.\d+|[\p{L}\p{N}][\p{L}\p{N}_-]*/gu) ?? [];
+const plainQuery = accentsApart(query).replace(/\p{M}|['’]s\b/gu, ""); // no accents, and no "'s"
+const words = plainQuery.match(/\d+\.\d+|[\p{L}\p{N}][\p{L}\p{N}_-]*/gu) ?? [];
 const patterns = words.filter((word) => !stopwords.has(word)).map(patternFor);
 const tests = patterns.map((pattern) => new RegExp(pattern, "iu"));
 
 function wordsFoundIn(sentence) {
   return tests.filter((test) => test.test(accentsApart(sentence.text))).length;
+}
+
+function isHeading(sentence) {
+  return sentence.kind === "title" || sentence.kind === "name";
 }
 
 function hasAllWords(sentence) {
@@ -63,12 +69,14 @@ function merit(sentence) {
   return weight * wordsFoundIn(sentence) ** 2;
 }
 
-// A result opens at its `match`. A title or a name cannot be quoted, so the next sentence is.
+// A result opens at its `match`. If that is a title or a name, it is the result's label already. So
+// we quote the first whole sentence below it, if there is one before the next title or name.
 function result(page, match, group, score) {
   const sentences = SENTENCES[page];
   const place = sentences.indexOf(match);
-  const next = sentences.slice(place).find((s) => s.kind === "prose" && /[.?]$/.test(s.text));
-  const quoted = ["title", "name"].includes(match.kind) ? next : match;
+  const isWhole = (s) => s.kind === "prose" && /[.?]$/.test(s.text);
+  const below = sentences.slice(place + 1).find((s) => isWhole(s) || isHeading(s));
+  const quoted = isHeading(match) ? below : match;
 
   const title = sentences[0].text;
   const section = sentences.slice(0, place + 1).findLast((s) => s.kind === "title").text;
@@ -87,9 +95,9 @@ function resultsIn(page) {
     return result(page, name, isWhole ? GROUPS.wholeName : GROUPS.partOfName, 0);
   });
 
-  const text = sentences.filter((sentence) => sentence.kind !== "name");
-  const score = text.reduce((sum, sentence) => sum + merit(sentence), 0);
-  const best = text.reduce((a, b) => (merit(b) > merit(a) ? b : a));
+  const passages = sentences.filter((sentence) => sentence.kind !== "name");
+  const score = passages.reduce((sum, sentence) => sum + merit(sentence), 0);
+  const best = passages.reduce((a, b) => (merit(b) > merit(a) ? b : a));
   // Pages with the query in their title all score alike. So they keep the order of the book, in
   // which the paper comes first.
   if (hasAllWords(sentences[0])) results.push(result(page, sentences[0], GROUPS.titleOfPage, 0));
@@ -118,7 +126,7 @@ function show({ page, match, quoted, label }, list) {
   const href = `${page}.html?${new URLSearchParams({ mark: [...marks].join(" ") })}#${match.anchor}`;
   const item = addTo(list, "li");
   addTo(item, "a", { href, textContent: label });
-  if (!quoted) return;
+  if (!quoted || isHeading(quoted)) return;
   const quotation = addTo(item, "p", { className: "context" });
   for (const { text, isMatch } of pieces(quoted)) {
     if (isMatch) addTo(quotation, "mark", { textContent: text });

@@ -90,25 +90,29 @@ def find_curves(columns: list[Column], times: Column) -> list[Column]:
 
 
 def require_only_cells(matches: list[Column], times: Column) -> None:
-    """Refuse the matches of a pattern such as "ctrl*", if it has caught summaries of the cells."""
-    if _are_numbered_alike(matches):
-        return
+    """Refuse a pattern such as "ctrl*" that has caught an error bar, a mean or another quantity."""
     plain = [column for column in matches if not is_error(column.name)]
+    if plain == matches and _are_numbered_alike(matches):
+        return
     mean = _mean_among(plain)
-    cells = [c for c in plain if c is not mean and not _is_named_as_mean(c)] or plain
-    cells = [column for column in cells if _is_as_high(column, cells[0])]
+    cells = [c for c in plain if c is not mean and not _is_named_as_mean(c)]
+    cells = cells or plain  # If all the matches are means, then they are the curves.
+    cells = [column for column in cells if _is_as_high(column, _likeliest_cells(cells)[0])]
     for column in matches:
         if column not in cells:
-            problem = f"the pattern matches {column.describe()}, which seems to be a summary"
+            problem = (
+                f"the pattern matches {column.describe()}, which seems to be an error bar, a mean "
+                "or another quantity"
+            )
             raise Doubt(problem, times, cells)
 
 
 def own_clock(curve: Column, times: Column, columns: list[Column]) -> Column | None:
-    """Another clock that stands between the times and a curve, and has curves on both sides.
+    """The column of times to which a curve seems to belong, if that is not `times`.
 
-    That is how two films with different frames are laid side by side.
+    Two films with different frames are laid side by side as: clock, curves, clock, curves.
     """
-    between = [column for column in columns if times.number < column.number < curve.number]
+    between = [c for c in columns if times.number < c.number < curve.number and c.has_number]
     clocks = [column for column in between if _is_clock(column)]
     if not clocks or _agree(clocks[-1], times):
         return None

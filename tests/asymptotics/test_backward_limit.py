@@ -92,6 +92,7 @@ def test_one_and_two_particles():
     assert abs(limit_cdf(1, x, back_rate=q) - special.ndtr(x)).max() < 1e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cdf", "N", "q", "begin", "end"),
     [
@@ -138,6 +139,7 @@ def test_the_rate_1_is_the_limit_of_independent_particles():
         assert abs(np.polyfit(np.log(q), values, 5)[-1] - limit) < 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("q", [0.25, 0.5])
 def test_exact_means_tend_to_it(q):
     """Richardson's extrapolation removes four powers of 1/√L."""

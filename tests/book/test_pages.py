@@ -121,7 +121,7 @@ def test_search_quotes_each_page_and_does_not_find_a_word_inside_another(visit):
         assert result.locator("p.context mark").first.inner_text() == "ASEP"
 
 
-@pytest.mark.parametrize("words", ["Schutz", "schütz"])
+@pytest.mark.parametrize("words", ["Schutz", "schütz's"])
 def test_search_ignores_accents(visit, words):
     assert search(visit, words).locator("mark").first.inner_text() == "Schütz"
 
@@ -157,6 +157,14 @@ def test_a_download_button_saves_its_file(visit, button, file):
         page.locator(".buttons").get_by_role("link", name=button).click()
     assert download.value.suggested_filename == (REPOSITORY / file).name
     assert download.value.path().read_bytes() == (REPOSITORY / file).read_bytes()
+
+
+def test_a_picture_is_saved_under_a_name(visit):
+    page = visit("notebooks/course/lesson4_traffic")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Save this picture").first.click()
+    assert download.value.suggested_filename == "lesson4_traffic_1.png"
+    assert download.value.path().read_bytes().startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize("words", ["xyzzy", "?!"])

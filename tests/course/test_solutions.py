@@ -1,6 +1,7 @@
 """What holds for every exercise of every lesson."""
 
 import ast
+import itertools
 import re
 
 import nbformat
@@ -12,6 +13,7 @@ from tasep_core.course import _EXERCISES, check_exercise
 
 each_exercise = pytest.mark.parametrize("name", exercises())
 each_lesson = pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
+NONSENSE = ["42", "(42, -1)", "'42'", "float('nan')", "[]", "1 / 0"]
 
 
 def test_every_check_has_its_exercise():
@@ -39,8 +41,8 @@ def test_a_solution_cannot_be_run_and_a_check_shows_nothing(name):
     assert re.fullmatch(r'check_exercise\("\w+"(, \w+)+\)', exercise.check.source)
 
 
-@each_exercise
-@pytest.mark.parametrize("value", ["42", "(42, -1)", "'42'", "float('nan')", "[]", "1 / 0"])
+# One judge serves all the exercises, so each needs only one kind of nonsense.
+@pytest.mark.parametrize(("name", "value"), list(zip(exercises(), itertools.cycle(NONSENSE))))
 def test_nonsense_gets_a_cross_and_stops_nothing(name, value):
     exercise = exercises()[name]
     names = exercise.names()

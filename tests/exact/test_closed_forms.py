@@ -107,6 +107,7 @@ def test_eqs_20_and_21_gap_is_a_reflected_walk():
         )
 
 
+@pytest.mark.slow
 def test_the_gap_against_simulation():
     rng, model = np.random.default_rng(1), Tasep(2, 2, lattice="infinite")
     gaps = -np.diff([simulate(model, until=5, rng=rng).positions(5) for _ in range(5000)])

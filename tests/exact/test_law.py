@@ -48,9 +48,13 @@ def test_reference_points(lattice, N, L, t, cdf, sf, pdf):
         assert_close([law.cdf(t), law.sf(t), law.pdf(t)], [cdf, sf, pdf], 1e-10)
 
 
+# A formula depends on whether N is odd, and on how full the lattice is. These have each kind.
+SMALL = [(N, L) for L in range(1, 7) for N in range(1, L + 1)] + [(9, 9), (10, 10), (3, 10)]
+
+
 @each_lattice
-@pytest.mark.parametrize(("N", "L"), [(N, L) for L in range(1, 11) for N in range(1, L + 1)])
-def test_every_small_lattice_against_the_master_equation(N, L, lattice):
+@pytest.mark.parametrize(("N", "L"), SMALL)
+def test_small_lattices_against_the_master_equation(N, L, lattice):
     model = Tasep(N, L, lattice=lattice)
     formula, master = exit_time_law(model), exit_time_law(model, method="master_equation")
     assert formula.method == {"finite": "pfaffian", "infinite": "laguerre"}[lattice]

@@ -100,6 +100,7 @@ def test_rates_sixteen_orders_apart(options):
     assert_same_state(stationary_state(model), *in_rationals(model))
 
 
+@pytest.mark.slow
 def test_sixteen_sites_with_unequal_rates():
     """Exchanging particles and holes, and left and right, maps the lattice onto another."""
     rates = np.random.default_rng(1).uniform(0.2, 2, 17)

@@ -170,6 +170,11 @@ def test_a_pattern_knows_a_summary_by_its_numbers(read, values):
         read(text_of({"time": SECONDS} | FOUR | {"cell_alle": values}), columns="cell*")
 
 
+def test_a_pattern_that_matches_only_error_bars_is_refused(read):
+    with pytest.raises(ValueError, match=r"pattern matches 2 \('sd1'"):
+        read(text_of({"time": SECONDS, "mean": MEAN, "sd1": ERROR, "sd2": ERROR}), columns="sd*")
+
+
 def test_each_condition_may_have_a_clock_of_its_own(read):
     text = "time,ctrl,time,drug|0,1,0,1|20,0.5,40,0.6|40,0.1,80,0.2"
     with pytest.raises(ValueError, match=r"as in time=2, columns=\['drug'\]"):

@@ -160,6 +160,7 @@ def test_the_unit_and_the_delay_only_move_the_clock():
     assert_close(fit_exit_times(Tasep(1, 10, hop_rate=2), LONE_TIMES).rate, fit.rate / 2, rtol=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case", [("packed start", 20, 0.3, False), ("run-off", 20, 0, True)], ids=str
 )

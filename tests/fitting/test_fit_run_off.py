@@ -82,6 +82,7 @@ def test_cells_with_missing_frames_in_any_order_and_as_a_table():
     assert str(backwards) == str(fit)
 
 
+@pytest.mark.slow
 def test_a_film_that_ends_too_soon_warns_and_its_interval_still_covers():
     times = np.linspace(0, 15, 27)
     cells = 1 - 0.03 * times + np.random.default_rng(1).normal(0, 0.05, (20, 27))
@@ -97,6 +98,7 @@ def test_a_film_that_starts_too_late_has_no_highest_rate():
         assert fit_run_off(GENE, TIMES, cells, rng=1).confidence_interval()[1] == math.inf
 
 
+@pytest.mark.slow
 def test_intervals_cover():
     covered, ratio_covered, _ = coverage.of_curves(10, 0.3, repeats=40)
     for share in covered, ratio_covered:

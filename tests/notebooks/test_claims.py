@@ -92,6 +92,7 @@ def notebook(tmp_path_factory):
     return names
 
 
+@pytest.mark.slow
 def test_every_row_has_a_false_statement(notebook):
     assert set(notebook["claims"]) == {name for name, changes in FALSE.items() if changes}
 

@@ -69,6 +69,7 @@ def test_an_optional_parameter_is_read_from_text():
             notebook.parameters({name: value}, quick=False)
 
 
+@pytest.mark.slow
 def test_the_sweep_of_the_manual(tmp_path, capsys):
     (code,) = code_blocks((REPOSITORY / "docs/reproducing.md").read_text("utf-8"), "python")
     (tmp_path / "notebooks/beyond").mkdir(parents=True)

@@ -33,6 +33,7 @@ def test_clearance(run_cells):
     assert first.tolist() == [5]
 
 
+@pytest.mark.slow
 def test_queues(run_cells):
     names = run_cells("queues", service_rates="0.6,1", duration=20_000)
     waits = np.random.default_rng(1).exponential(size=(HISTORIES, 3, 10))

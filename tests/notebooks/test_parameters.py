@@ -74,6 +74,7 @@ def test_figure_4_follows_its_options_and_records_them(run, options):
     assert_within_errors(table.beta, table.stderr, exact)
 
 
+@pytest.mark.slow
 def test_the_other_notebooks_follow_their_lattice(run):
     def mean(N, L, lattice="infinite"):
         return exit_time_law(Tasep(N, L, lattice=lattice)).mean()
@@ -89,6 +90,7 @@ def test_the_other_notebooks_follow_their_lattice(run):
     assert_within_errors(row["mean"], row.stderr, mean(4, 4, "finite"))
 
 
+@pytest.mark.slow
 def test_backward_hops_past_the_formula_are_still_simulated(run):
     table = run("backward", particles="2,101", back_rates="0,0.5,0.96", L=404, histories=2)
     assert len(table) == 12 and table.b.notna().all()
@@ -156,6 +158,7 @@ def test_run_off_measures_the_head_start_of_a_blocked_entry(run_cells, tmp_path)
     assert_within_errors(area, np.sqrt(empty * (1 - empty) / 4000), empty)
 
 
+@pytest.mark.slow
 def test_slow_exit_labels_the_lattice_that_it_ran(run_cells):
     names = run_cells("slow_exit", density=0.01, lengths=12, exit_rates=1, histories=2)
     curves = {line.get_label(): line.get_ydata() for line in names["means"].lines}
@@ -171,7 +174,14 @@ def test_run_off_names_the_site_whose_rate_is_0(run, tmp_path):
         run("run_off", holds="times")
 
 
-def test_fit_run_off_takes_the_users_cells(run, tmp_path):
+@pytest.fixture
+def rough_fits(monkeypatch):
+    """The notebook makes a dozen fits, and these tests need none of them to three digits."""
+    monkeypatch.setattr("tasep_core.fitting._run_off._MOST_HISTORIES", 3000)
+
+
+@pytest.mark.slow
+def test_fit_run_off_takes_the_users_cells(run, tmp_path, rough_fits):
     half_minutes = np.arange(-2, 12)
     # A gene of 600 codons that are read at 3 per second loses its ribosomes evenly in 200 s.
     cells = np.clip(1 - 30 * half_minutes / 200, 0, 1)
@@ -195,7 +205,8 @@ def test_fit_run_off_takes_the_users_cells(run, tmp_path):
     assert "does not fit" in fit.warning and fit.rate_per == "unit of time"
 
 
-def test_fit_run_off_compares_two_conditions_on_a_genes_own_rates(run, tmp_path):
+@pytest.mark.slow
+def test_fit_run_off_compares_two_conditions_on_a_genes_own_rates(run, tmp_path, rough_fits):
     seconds, rng = np.arange(-20, 200, 10), np.random.default_rng(2)
     table = pd.DataFrame({"s": seconds, "min": seconds / 60})
     for condition, rate, clock in [("ctrl", 3, seconds), ("drug", 2, 1.5 * seconds)]:

@@ -51,6 +51,7 @@ def run(new_checkout, new_twins):
     )
 
 
+@pytest.mark.slow
 def test_an_edit_to_either_file_reaches_both(run):
     assert run.py.text == run.edited and run.py.printed == "8\n"
     assert run.ipynb.contents == run.py.contents
@@ -71,6 +72,7 @@ def test_a_new_notebook_gets_a_py_and_a_copy_does_not(run):
     assert "copy.ipynb: skipped" in run.out and not (run.folder / "copy.py").exists()
 
 
+@pytest.mark.slow
 def test_a_conflict_changes_nothing_until_a_side_is_chosen(new_checkout, new_twins):
     checkout = new_checkout()
     both, merged, calm = (new_twins(checkout.notebooks, n) for n in ["both", "merged", "calm"])
@@ -88,6 +90,7 @@ def test_a_conflict_changes_nothing_until_a_side_is_chosen(new_checkout, new_twi
     assert "size = 5" in both.text and both.printed == "10\n"
 
 
+@pytest.mark.slow
 def test_a_failing_cell_or_a_save_during_the_run_loses_no_edit(new_checkout, new_twins):
     checkout = new_checkout()
     failing, raced, both, merged = (

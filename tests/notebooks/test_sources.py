@@ -123,6 +123,7 @@ def test_the_committed_figure_4_agrees_with_the_exact_one():
     assert_within_errors(simulated.beta, simulated.stderr, exact.beta)
 
 
+@pytest.mark.slow
 def test_plain_papermill_takes_parameters_as_its_command_line_gives_them(tmp_path, monkeypatch):
     monkeypatch.setenv("JUPYTER_PREFER_ENV_PATH", "1")
     parameters = {"histories": "1e2", "lengths": "[30, 60]", "N_max": "5", "output_dir": "2026"}

@@ -146,6 +146,7 @@ def test_a_singular_or_divergent_expectation():
         law.expect(lambda t: 1e-20 / t)
 
 
+@pytest.mark.slow
 def test_a_moment_that_lies_past_the_underflow_says_so():
     with pytest.warns(integrate.IntegrationWarning, match="underflows"):
         exit_time_law(Tasep(1, 1, hop_rate=300)).moment(800)
@@ -197,6 +198,7 @@ def test_no_particles_have_every_method():
         law.fit(DATA)
 
 
+@pytest.mark.slow
 def test_a_tiny_expectation_that_lies_past_the_underflow_says_so_too():
     with pytest.warns(integrate.IntegrationWarning) as caught:
         exit_time_law(Tasep(1, 1)).expect(lambda x: np.exp(np.log(1e-285) + 0.99 * x))

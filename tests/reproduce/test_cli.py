@@ -114,6 +114,7 @@ def test_keeping_never_overwrites_a_notebook_of_the_users(tasep, toy):
     assert Path("notebooks/toy.ipynb").read_bytes() == toy.read_bytes()
 
 
+@pytest.mark.slow
 def test_a_kept_notebook_has_its_figure_and_changes_no_output(tasep):
     for folder, options in [("plain", []), ("kept", ["--keep-notebooks"])]:
         assert tasep("reproduce", "fig1", "--out", folder, *options).exit_code == 0

@@ -220,6 +220,7 @@ def test_ctrl_c_acts_where_it_cannot_interrupt_a_wait(tasep, tmp_path, monkeypat
     assert not list(tmp_path.glob("tasep-*"))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
 def test_killed_midway_it_leaves_whole_outputs_and_no_kernel(

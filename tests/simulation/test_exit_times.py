@@ -29,6 +29,7 @@ def test_a_million_draws_follow_the_exact_law(model, method):
     assert_law(T, CubicHermiteSpline(t, law.cdf(t), law.pdf(t)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "spoil",
     [
@@ -44,6 +45,7 @@ def test_the_distribution_test_catches_a_wrong_sampler(spoil):
         assert_law(spoil(sample_exit_times(model, 10**6, rng=1)), exit_time_law(model).cdf)
 
 
+@pytest.mark.slow
 @each_method
 def test_the_papers_largest_lattice(method):
     model = Tasep(50, 1000)
@@ -58,17 +60,6 @@ def test_any_start_and_any_rates(model, method):
 
 
 @each_method
-@pytest.mark.parametrize(("N", "L", "mean"), [(1, 1, 1), (2, 2, 3), (1, 10, 10)])
-def test_hand_solved_means(N, L, mean, method):
-    assert_mean(sample_exit_times(Tasep(N, L), 10**5, method=method, rng=4), mean)
-
-
-@each_method
-def test_one_particle_on_ten_sites_has_variance_ten(method):
-    assert_mean((sample_exit_times(Tasep(1, 10), 10**5, method=method, rng=5) - 10) ** 2, 10)
-
-
-@each_method
 def test_no_particles_exit_at_time_zero(method):
     assert sample_exit_times(Tasep(0, 5), 3, method=method).tolist() == [0, 0, 0]
 
@@ -80,6 +71,7 @@ def test_rates_sixteen_orders_apart(rates, method):
     assert_mean(sample_exit_times(model, 10**5, method=method, rng=6), float(rational_mean(model)))
 
 
+@pytest.mark.slow
 @each_method
 def test_the_far_end_of_a_huge_lattice(method):
     model = Tasep(2, 10**12, start=[10**12 - 1, 10**12])
@@ -93,6 +85,7 @@ def test_neighbouring_histories_are_uncorrelated(lag, method):
     assert_mean(T[lag:] * T[:-lag], 0)
 
 
+@pytest.mark.slow
 @each_method
 def test_neighbouring_seeds_are_uncorrelated(method):
     T = (

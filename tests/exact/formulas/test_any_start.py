@@ -41,6 +41,7 @@ def into_both_tails(law):
     return np.append(law.ppf(tails), law.isf(tails))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("exit_rate", [0.01, 0.5, 0.75, 1, 2, 3.5])
 def test_every_start_on_eight_sites(exit_rate):
     """Shorter lattices are the starts that leave the first sites empty."""

@@ -173,6 +173,7 @@ def test_a_bar_appears_only_on_request_when_nobody_is_watching(capsys):
     assert "100/100" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 def test_ctrl_c_ends_calls_that_would_take_hours_and_the_next_call_works():
     code = """

@@ -37,6 +37,7 @@ def test_a_cluster_gives_the_local_arrays(client):
         )
 
 
+@pytest.mark.slow
 def test_figure_4_on_a_cluster(client, tmp_path):
     def table(folder, *options):
         command = [
@@ -105,6 +106,7 @@ class KillsAWorker(Executor):
         return self.executor.submit(*call)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 def test_the_array_is_the_same_when_a_worker_dies_midway(client):
     model, executor = Tasep(20, 500), KillsAWorker(client)

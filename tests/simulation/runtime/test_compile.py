@@ -108,6 +108,7 @@ def test_a_change_inside_numbas_cache_costs_only_the_cache(cache, name, monkeypa
     assert [was_cached(), was_cached()] == [False, False]
 
 
+@pytest.mark.slow
 def test_a_numba_without_the_private_names_gives_the_same_bits(tmp_path):
     code = """
 import numba

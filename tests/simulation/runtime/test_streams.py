@@ -109,6 +109,7 @@ def test_last_passage_is_vectorised():
         assert re.search(packed + r".*%[yz]mm", assembly), packed
 
 
+@pytest.mark.slow
 def test_a_processor_without_vector_units_or_fma_gives_the_same_bits(tmp_path):
     code = """
 from tasep_core import *
