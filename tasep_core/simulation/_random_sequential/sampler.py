@@ -8,6 +8,7 @@ in a copy of the lattice. The history itself therefore does not depend on when i
 from typing import NamedTuple
 
 import numpy as np
+from numpy import uint64
 
 from tasep_core._checks import Floats, Integers
 from tasep_core.model._rules import Feature, Scope
@@ -83,6 +84,7 @@ class Runs(NamedTuple):
     gone: Integers  # how many particles have left
     ending: Integers  # of the present run: ENTRY, EXIT or NOTHING
     snapshot_sites: Integers  # room for a copy of the lattice's sites
+    successes: Integers  # room for a list of the attempts of a run
 
 
 def enforce_limits(question: Question) -> None:
@@ -114,6 +116,7 @@ def new_runs(question: Question) -> Runs:
         gone=np.zeros(1, np.int64),
         ending=np.zeros(1, np.int64),
         snapshot_sites=np.zeros_like(lattice.sites),
+        successes=np.zeros(LONGEST_RUN, np.int64),
     )
 
 
@@ -196,13 +199,19 @@ def _note_hops(runs: Runs, record: Record, history: int) -> None:
     Those are their mean times. The averages are linear in the times, so they stay unbiased.
     """
     lattice, clock = runs.lattice, runs.clock
-    made, time = clock.attempts[0], clock.begin[0]
-    spacing = (clock.end[0] - time) / made
+    made, begin = clock.attempts[0], clock.begin[0]
+    spacing = (clock.end[0] - begin) / made
+
+    # We first list the attempts that succeeded. An `if` would be mispredicted half of the time, so
+    # we write every attempt into the list, and let the next one overwrite a failure.
+    hops = 0
     for attempt in range(made):
-        time += spacing
-        site, step = lattice.old_sites[attempt], lattice.steps[attempt]
-        if site != FAR:  # An attempt to enter has no site.
-            note_hop(record, history, site, step, time, is_in_window=True)
+        runs.successes[uint64(hops)] = attempt
+        hops += lattice.steps[attempt] != 0
+
+    for attempt in runs.successes[:hops]:
+        site, step = lattice.old_sites[uint64(attempt)], lattice.steps[uint64(attempt)]
+        note_hop(record, history, site, step, begin + (attempt + 1) * spacing, is_in_window=True)
 
 
 @inlined
