@@ -3,12 +3,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
-IN_BROWSER := tests/display/test_player.py tests/notebooks/test_browser.py
+LAB := tests/display/test_player.py tests/notebooks/test_browser.py tests/notebooks/test_rebuild.py
+CLUSTER := tests/simulation/runtime/test_cluster.py
 GRADING := tests/reproduce/test_grading.py
 UNIT_TESTS := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile tests --ignore tests/book \
-	$(IN_BROWSER:%=--ignore %) --ignore $(GRADING)
+	$(LAB:%=--ignore %) --ignore $(CLUSTER) --ignore $(GRADING)
 
-.PHONY: figures test test-quick lab book test-book test-lab test-grading lint bench notebooks
+.PHONY: figures test test-quick lab book test-book test-lab test-cluster test-grading lint bench notebooks
 
 figures: .venv/installed
 	$(BIN)/tasep reproduce --out figures
@@ -29,7 +30,10 @@ test-book: book .venv/installed-dev
 	$(BIN)/pytest tests/book
 
 test-lab: .venv/installed-dev
-	$(BIN)/pytest $(IN_BROWSER)
+	$(BIN)/pytest $(LAB)
+
+test-cluster: .venv/installed-dev
+	$(BIN)/pytest $(CLUSTER)
 
 test-grading: .venv/installed-dev .venv/installed-grading
 	$(BIN)/pytest $(GRADING)

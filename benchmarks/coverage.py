@@ -8,6 +8,7 @@ import itertools
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from tasep_core import Fit, Tasep, sample_exit_times, sample_signal
 from tasep_core.display import markdown_table
 from tasep_core.fitting._exit_law import law_of_exit_time
 from tasep_core.fitting._exit_times import checked_data, fit_to_law
+from tasep_core.fitting._result import new_fit
 from tasep_core.fitting._run_off import fit_to_curve, model_curve
 from tasep_core.model._rules import Rules
 
@@ -48,9 +50,16 @@ class Outcome(NamedTuple):
     warned: float
 
 
+def _with_cached_interval(fit: Fit) -> Fit:
+    """An interval costs more than its fit, and `_outcome` needs it three times."""
+    assert fit._report.interval is not None
+    report = fit._report._replace(interval=cache(fit._report.interval))
+    return new_fit(fit.rate, fit.spread, fit.background, fit.misfit, report)
+
+
 def _outcome(experiment: Callable[[], Fit], repeats: int) -> Outcome:
     """Each experiment is also compared with the next one, so the true ratio is 1."""
-    fits = [experiment() for _ in range(repeats)]
+    fits = [_with_cached_interval(experiment()) for _ in range(repeats)]
     intervals = [fit.confidence_interval() for fit in fits]
     ratios = [fit.ratio(other) for fit, other in zip(fits, [*fits[1:], fits[0]], strict=True)]
     return Outcome(

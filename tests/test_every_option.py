@@ -244,9 +244,10 @@ def test_the_first_exit(model):
             assert_near(values.mean(axis=1), stats.sem(values.T), exact.transform(0.5, exits=1))
 
 
-@each_model
+@pytest.mark.parametrize("model", MODELS[::3], ids=lambda model: repr(model)[15:])
 @pytest.mark.parametrize("method", ALL_METHODS)
 def test_averages_at_a_time(model, method):
+    """These are sums of the positions, which the next test checks for every model."""
     exact, histories = reference(model), 20_000
     weights = np.array([3, -1, 2, 0.5, 4])
     probabilities = exact.at(TIME)

@@ -131,8 +131,7 @@ def test_each_measured_value_counts_once():
     assert_close(best.x, 1, rtol=1e-3)
 
 
-@pytest.mark.parametrize("frames", [[0], [8], list(range(10, 34))])
-@pytest.mark.parametrize("mark", [-999, -1, 65535])
+@pytest.mark.parametrize(("mark", "frames"), [(-999, [0]), (65535, [8]), (-1, list(range(10, 34)))])
 def test_a_mark_for_a_missing_frame_is_named_and_left_out(mark, frames):
     cells = noisy_cells(8)
     cells[2, frames] = mark

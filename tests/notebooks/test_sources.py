@@ -3,15 +3,13 @@
 import hashlib
 import json
 import re
-import subprocess
-import sys
 
 import nbformat
 import pandas as pd
 import pytest
 from notebook_forms import to_stored, to_text
 
-from support import PATIENCE, REPOSITORY, assert_within_errors, tags
+from support import REPOSITORY, assert_within_errors, tags
 from tasep_core import Tasep, display
 from tasep_core.exact.two_particles import mean_gap
 from tasep_core.reproduce._catalogue import _LONGEST, ROOT, all_notebooks, select
@@ -123,21 +121,8 @@ def test_the_committed_figure_4_agrees_with_the_exact_one():
     assert_within_errors(simulated.beta, simulated.stderr, exact.beta)
 
 
-@pytest.mark.slow
-def test_plain_papermill_takes_parameters_as_its_command_line_gives_them(tmp_path, monkeypatch):
-    monkeypatch.setenv("JUPYTER_PREFER_ENV_PATH", "1")
-    parameters = {"histories": "1e2", "lengths": "[30, 60]", "N_max": "5", "output_dir": "2026"}
-    options = [word for pair in parameters.items() for word in ("-p", *pair)]
-    command = [
-        sys.executable,
-        "-m",
-        "papermill",
-        ROOT / "paper/fig4_beta.ipynb",
-        "out.ipynb",
-        *options,
-    ]
-    subprocess.run(command, cwd=tmp_path, check=True, timeout=PATIENCE)
-    table = pd.read_csv(tmp_path / "2026/fig4_beta.csv")
+def test_figure_4_keeps_its_columns_and_runs_more_histories_for_few_particles(run):
+    table = run("fig4", histories="1e2", lengths="[30, 60]", N_max="5", small_N_factor=10)
     assert list(table.columns[:6]) == ["N", "L", "histories", "beta", "stderr", "beta_recursion"]
     assert table.L.tolist() == [30] * 5 + [60] * 5 and table.histories.tolist()[3:5] == [1000, 100]
 
