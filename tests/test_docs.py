@@ -15,6 +15,7 @@ def blocks(page, language):
     return "\n".join(code_blocks(text, language))
 
 
+@pytest.mark.slow
 def test_the_readme_prints_what_its_comments_say(capsys):
     code = blocks("README.md", "python")
     exec(code, {})

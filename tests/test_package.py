@@ -169,6 +169,7 @@ def test_compiled_code_follows_an_edit_in_another_file(tmp_path):
     assert float(run_python(code, cwd=tmp_path)) == 2 * before
 
 
+@pytest.mark.slow
 def test_sampling_works_where_no_cache_can_be_written(tmp_path):
     package = shutil.copytree(
         REPOSITORY / "tasep_core",

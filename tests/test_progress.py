@@ -140,6 +140,7 @@ def test_progress_must_be_true_false_or_none():
         exit_time_law(MODEL, progress="yes")
 
 
+@pytest.mark.slow
 def test_tqdms_own_switch_turns_every_bar_off():
     code = """
 import sys

@@ -149,6 +149,7 @@ def test_exact_means_tend_to_it(q):
     assert abs(limit - beta_exact(3, back_rate=q)) < 1e-3
 
 
+@pytest.mark.slow
 def test_simulation_on_a_long_lattice():
     """The correction for the finite L, about 1.5/√L, is half a standard error."""
     N, L, q = 5, 40_000, 0.5

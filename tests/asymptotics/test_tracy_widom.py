@@ -32,6 +32,7 @@ def test_tracy_widom_against_painleve_2():
     assert_close([tracy_widom.cdf(s[1:]), tracy_widom.pdf(s[1:])], [cdf, cdf * solution.y[2]], 1e-8)
 
 
+@pytest.mark.slow
 def test_tracy_widom_behaves_like_a_scipy_law():
     assert tracy_widom.cdf([-np.inf, -50, 100, np.inf]).tolist() == [0, 0, 1, 1]
     assert_close(tracy_widom.sf(tracy_widom.isf([1e-100, 0.3])), [1e-100, 0.3])

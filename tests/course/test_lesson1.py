@@ -117,6 +117,7 @@ WRONG = [
 test_right_forms_pass, test_typical_errors_get_their_hints = answer_tests(RIGHT, WRONG)
 
 
+@pytest.mark.slow
 def test_the_race_runs_once_there_is_an_answer():
     later = exercises()["fixed_waits"]
     (race,) = [cell for cell in later.before if "def seconds" in cell.source]

@@ -42,6 +42,7 @@ def test_a_long_lattice_is_coarse_grained_to_its_density():
     assert_close(display.plot_space_time(ring).images[0].get_array().mean(axis=1), 0.25)
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(models(kinds=("finite", "infinite", "ring", "open")))
 def test_every_kind_of_history_can_be_drawn(model):

@@ -80,6 +80,7 @@ def test_a_change_to_the_drawing_alone_computes_nothing(new_panel, worker):
     assert "exactly 3" in panel.numbers.value and "A note." in panel.numbers.value
 
 
+@pytest.mark.slow
 def test_a_control_or_a_tab_does_not_wait_for_an_endless_computation(new_panel, worker):
     panel, other = new_panel("Endless", slow=[never_end]), new_panel("Quick", slow=[])
     for each in [panel, other]:
@@ -109,6 +110,7 @@ def test_an_error_in_the_slow_part_is_shown(new_panel, root_script, step, messag
     assert message in settle(panel) and "about 4.5" in panel.numbers.value
 
 
+@pytest.mark.slow
 def test_an_error_in_drawing_the_slow_part_is_shown(new_panel, root_script):
     def draw_wrongly(root):
         print(root.no_such_attribute)

@@ -57,6 +57,7 @@ y = sys.stdin.read()
     assert answer_to(worker, "y = 1") == 1
 
 
+@pytest.mark.slow
 def test_the_process_has_the_kernels_path_and_may_print_as_it_starts(worker, tmp_path, monkeypatch):
     (tmp_path / "sitecustomize.py").write_text("print('two\\nlines', end='', flush=True)")
     monkeypatch.syspath_prepend(tmp_path)
@@ -65,6 +66,7 @@ def test_the_process_has_the_kernels_path_and_may_print_as_it_starts(worker, tmp
     assert found == str(tmp_path / "sitecustomize.py")
 
 
+@pytest.mark.slow
 def test_a_file_in_the_working_folder_does_not_replace_a_module(worker, tmp_path, monkeypatch):
     (tmp_path / "queue.py").write_text("raise SystemExit(5)")
     monkeypatch.setattr(sys, "path", [os.path.abspath(folder) for folder in sys.path])
@@ -92,6 +94,7 @@ def test_a_cancelled_job_calls_nothing(worker, is_answered):
     assert (worker.process.poll() is None) == is_answered
 
 
+@pytest.mark.slow
 def test_a_busy_worker_dies_with_a_killed_kernel(tmp_path):
     started = tmp_path / "started"
     job = f"open({str(started)!r}, 'w').close()\n{FOR_EVER}"

@@ -40,6 +40,7 @@ def test_it_finds_the_rate_the_spread_and_the_background():
         fit.confidence_interval()
 
 
+@pytest.mark.slow
 def test_a_background_of_0_is_ordinary_and_fixed_values_stay():
     signal = free_signal() - 0.01 * (TIMES > 50)
     assert fit_run_off(GENE, TIMES, signal, rng=1).background == 0
@@ -92,6 +93,7 @@ def test_a_film_that_ends_too_soon_warns_and_its_interval_still_covers():
     assert_close(fit_run_off(GENE, times, cells, background=0, spread=0, rng=1).rate, 3, RTOL)
 
 
+@pytest.mark.slow
 def test_a_film_that_starts_too_late_has_no_highest_rate():
     cells = (TIMES <= 0) + np.random.default_rng(3).normal(0, 0.05, (10, len(TIMES)))
     with pytest.warns(UserWarning, match="bound"):
@@ -109,6 +111,7 @@ def noisy_cells(count, seed=4):
     return free_signal() + np.random.default_rng(seed).normal(0, 0.05, (count, len(TIMES)))
 
 
+@pytest.mark.slow
 def test_the_interval_is_the_jackknifes():
     """Here the fits without each cell are made by hand, with the same simulated curve."""
     cells, options = noisy_cells(4), {"spread": 0, "background": 0, "rng": 1}
@@ -161,6 +164,7 @@ def test_the_prediction_is_the_signal_on_the_datas_clock():
         fit.ratio(fit)
 
 
+@pytest.mark.slow
 def test_a_measured_curve_gives_about_the_authors_rate():
     minutes, curves = read_signal(REPOSITORY / "tasep_core/data/utag.csv")
     gene = Tasep(0, 1968, footprint=9, entry_rate=0.01)

@@ -12,6 +12,8 @@ from markdown_it import MarkdownIt
 from support import REPOSITORY
 from tasep_core import printed
 
+pytestmark = pytest.mark.slow  # Each test needs a run of the whole notebook.
+
 # What is true in place of each statement that does not hold.
 TRUE = {"many_free": {"power": 0.5}}
 # Each entry changes the true statement: the paper's, the amended one, or the one above.
@@ -92,7 +94,6 @@ def notebook(tmp_path_factory):
     return names
 
 
-@pytest.mark.slow
 def test_every_row_has_a_false_statement(notebook):
     assert set(notebook["claims"]) == {name for name, changes in FALSE.items() if changes}
 

@@ -125,6 +125,7 @@ def test_a_view_gives_a_picture_and_the_known_answer(explorer, view, arguments, 
     assert picture.startswith(b"\x89PNG") and expected in text
 
 
+@pytest.mark.slow
 def test_one_particle_has_the_gamma_law_and_no_error(panels):
     move(panel := panels[EXIT], N=1, L=49, hop_rate=0.5)
     text = settle(panel)
@@ -268,6 +269,7 @@ def test_the_corners_of_the_controls_give_a_picture(explorer, no_worker, tab):
         assert tab == OPEN or re.search(rf"N = {panel.controls['N'].value}\b", text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "N"),
     [

@@ -11,6 +11,7 @@ from tasep_core.reproduce._catalogue import select
 HISTORIES = 20_000
 
 
+@pytest.mark.slow
 def test_clearance(run_cells):
     names = run_cells("clearance", distance=25, zone=5, long_queue=100, histories=HISTORIES // 4)
     table, exact = names["table"], names["clears_behind_leader"]

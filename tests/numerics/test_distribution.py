@@ -109,6 +109,7 @@ def test_expect_drops_no_tail_at_any_scale(model):
     assert_close([law.expect(lambda t: 1), law.expect(ub=1e5 * law.mean())], [1, law.mean()])
 
 
+@pytest.mark.slow
 @each_method
 def test_expect_in_solved_cases(method):
     law = exit_time_law(Tasep(1, 1), method=method)

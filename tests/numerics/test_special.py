@@ -22,6 +22,7 @@ def test_poisson_keeps_its_digits(k):
     assert_close(poisson(k, means), [float(true_poisson(k, mean)) for mean in means], 1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("K", [1, 3, 17, 500, 10**6, 10**9])
 @pytest.mark.parametrize("z", [-20, -5, -2.01, -1.99, 0, 5])
 def test_gamma_integrals_against_quadrature(K, z):

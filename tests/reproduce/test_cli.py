@@ -69,6 +69,7 @@ def test_each_kind_reaches_the_notebook_and_the_manifest(tasep, toy, gene):
     assert entry["inputs"] == {"gene_file": {"name": name, "sha256": digest}}
 
 
+@pytest.mark.slow
 def test_plain_papermill_reads_them_alike(toy, gene, monkeypatch):
     monkeypatch.setenv("JUPYTER_PREFER_ENV_PATH", "1")
     command = [sys.executable, "-m", "papermill", toy, "out.ipynb", *OPTIONS]
@@ -97,6 +98,7 @@ def test_an_input_that_changes_during_the_run_is_not_recorded_wrongly(tasep, toy
     assert "gene_file changed" in result.stderr and not list(Path("draft-figures").iterdir())
 
 
+@pytest.mark.slow
 def test_a_failed_notebook_is_kept_with_its_parameters_and_its_error(tasep, toy):
     assert tasep("reproduce", "toy", "-p", "rate", "0", "--keep-notebooks").exit_code == 1
     kept = nbformat.read("draft-figures/notebooks/toy.ipynb", 4)

@@ -125,6 +125,7 @@ def test_list_shows_the_quick_values_where_it_is_asked_for_them(tasep):
     assert "    histories = 10\n    lengths = [300, 600]\n" in listing
 
 
+@pytest.mark.slow
 def test_the_number_of_jobs_changes_no_byte(tasep):
     for jobs in ["1", "3"]:
         assert tasep("reproduce", "--jobs", jobs, "--out", jobs).exit_code == 0
@@ -152,6 +153,7 @@ def test_list_shows_parameters_and_runs_nothing(tasep):
     assert not list(Path().iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("note", "message"),
     [("fail", "in cell 4: ZeroDivisionError: on purpose"), ("die", "Kernel died")],
@@ -195,6 +197,7 @@ def test_a_folder_that_takes_no_files_is_named_before_anything_runs(tasep, monke
     assert "Running" not in result.output
 
 
+@pytest.mark.slow
 def test_ctrl_c_acts_where_it_cannot_interrupt_a_wait(tasep, tmp_path, monkeypatch):
     pid_file = tmp_path / "kernel.pid"
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))

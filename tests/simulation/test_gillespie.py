@@ -33,6 +33,7 @@ def any_models(draw):
     return Tasep(len(start), L, lattice=lattice, start=start, footprint=footprint, **options)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(any_models(), st.integers(0, 99))
 def test_exclusion_order_and_conservation(model, seed):

@@ -35,6 +35,7 @@ ESTIMATES = {
 }
 
 
+@pytest.mark.slow
 # Two histories tell n from n − 1, and nine are added up from three batches.
 @pytest.mark.parametrize("histories", [2, 9])
 @pytest.mark.parametrize("name", ESTIMATES)

@@ -33,6 +33,7 @@ def test_one_particle_without_drift_takes_a_time_quadratic_in_the_length(L):
     assert_close(Rules(law.model).lone_crossing, [L * L, mean])
 
 
+@pytest.mark.slow
 def test_against_the_drift_the_exact_law_keeps_its_digits():
     model = Tasep(2, 25, back_rate=4)
     law = exit_time_law(model)

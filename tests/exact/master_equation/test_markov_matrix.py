@@ -30,6 +30,7 @@ def test_eqs_3_and_4_kronecker_form(N, L):
     assert not M.sum(axis=0).any()
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(models(kinds=("finite", "ring", "open"), most_sites=6), st.integers(0, 9))
 def test_the_matrix_holds_the_reachable_configurations_and_no_others(model, trap):

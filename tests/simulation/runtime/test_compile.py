@@ -72,6 +72,7 @@ def test_the_cache_folder_may_be_lost_after_import(cache):
     assert fresh(2) == 6
 
 
+@pytest.mark.slow
 def test_another_process_finds_the_cache():
     sample_exit_times(Tasep(1, 1), 1)
     code = """
@@ -81,6 +82,7 @@ print(sum(len(sampler.loop.stats.cache_hits) for sampler in t.simulation._run.SA
     assert run_python(code) == "1\n"
 
 
+@pytest.mark.slow
 def test_without_the_compiler_samplers_say_why_and_exact_solvers_work():
     code = """
 from tasep_core import *
