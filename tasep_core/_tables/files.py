@@ -5,7 +5,6 @@ import os
 from tasep_core import _limits
 from tasep_core._tables.grid import Grid
 from tasep_core._tables.text import decode, grid_from_text
-from tasep_core._tables.workbook import grid_from_workbook
 
 FilePath = str | os.PathLike[str]
 
@@ -16,6 +15,9 @@ def read_grid(path: FilePath, sheet: str | int | None = None) -> Grid:
     """The cells of a text file, or of one sheet of a workbook."""
     data = read_bytes(path, _limits.TABLE_BYTES)
     if data.startswith(_WORKBOOK_SIGNATURES):
+        # Imported here, so that text files still work where calamine's compiled code cannot load.
+        from tasep_core._tables.workbook import grid_from_workbook
+
         return grid_from_workbook(data, str(path), sheet)
 
     text = decode(data)

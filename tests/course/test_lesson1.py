@@ -1,5 +1,7 @@
 """Right and wrong answers to the exercises of lesson 1: Gillespie's algorithm."""
 
+import pytest
+
 from lessons import answer_tests, exercises, run, variant
 
 FREE = "[i for i, site in enumerate(sites) if site + 1 not in sites]"
