@@ -14,7 +14,7 @@ const FACTOR_FOR_A_DEFINITION = 1.5;
 const GROUPS = { wholeName: 0, titleOfPage: 1, textOfPage: 2, partOfName: 3 };
 // A match must begin a word, or else "ASEP" would be found inside every "TASEP".
 const START_OF_A_WORD = "(?<![\\p{L}\\p{M}\\p{N}])";
-const REST_OF_THE_WORD = "[\\p{L}\\p{M}]*";
+const REST_OF_THE_WORD = "[\\p{L}\\p{M}\\p{N}]*";
 const FORMULA = "\\\\\\(.*?\\\\\\)";
 const NOTHING_FOUND = "No page has all of these words. Very common words are ignored.";
 
