@@ -69,15 +69,22 @@ function merit(sentence) {
   return weight * wordsFoundIn(sentence) ** 2;
 }
 
-// A result opens at its `match`. If that is a title or a name, it is the result's label already. So
-// we quote the first whole sentence below it, if there is one before the next title or name.
+// The sentence to quote for a match, if there is one. A title or a name is the result's label
+// already, so we look below it.
+function quotationFor(match, sentences) {
+  if (!isHeading(match)) return match;
+  const below = sentences.slice(sentences.indexOf(match) + 1);
+  const withTheWords = below.find((s) => s.kind === "prose" && hasAllWords(s));
+  if (match === sentences[0] && withTheWords) return withTheWords;
+  const next = below.find((s) => isHeading(s) || (s.kind === "prose" && /[.?]$/.test(s.text)));
+  return next && !isHeading(next) ? next : undefined;
+}
+
+// A result opens at its `match`.
 function result(page, match, group, score) {
   const sentences = SENTENCES[page];
   const place = sentences.indexOf(match);
-  const isWhole = (s) => s.kind === "prose" && /[.?]$/.test(s.text);
-  const below = sentences.slice(place + 1).find((s) => isWhole(s) || isHeading(s));
-  const quoted = isHeading(match) ? below : match;
-
+  const quoted = quotationFor(match, sentences);
   const title = sentences[0].text;
   const section = sentences.slice(0, place + 1).findLast((s) => s.kind === "title").text;
   const heading = section === title ? title : `${title} › ${section}`;
@@ -126,7 +133,7 @@ function show({ page, match, quoted, label }, list) {
   const href = `${page}.html?${new URLSearchParams({ mark: [...marks].join(" ") })}#${match.anchor}`;
   const item = addTo(list, "li");
   addTo(item, "a", { href, textContent: label });
-  if (!quoted || isHeading(quoted)) return;
+  if (!quoted) return;
   const quotation = addTo(item, "p", { className: "context" });
   for (const { text, isMatch } of pieces(quoted)) {
     if (isMatch) addTo(quotation, "mark", { textContent: text });
