@@ -97,7 +97,9 @@ def require_only_cells(matches: list[Column], times: Column) -> None:
     mean = _mean_among(plain)
     cells = [c for c in plain if c is not mean and not _is_named_as_mean(c)]
     cells = cells or plain  # If all the matches are means, then they are the curves.
-    cells = [column for column in cells if _is_as_high(column, _likeliest_cells(cells)[0])]
+    if cells:
+        reference = _likeliest_cells(cells)[0]
+        cells = [column for column in cells if _is_as_high(column, reference)]
     for column in matches:
         if column not in cells:
             problem = (
@@ -107,17 +109,21 @@ def require_only_cells(matches: list[Column], times: Column) -> None:
             raise Doubt(problem, times, cells)
 
 
-def own_clock(curve: Column, times: Column, columns: list[Column]) -> Column | None:
-    """The column of times to which a curve seems to belong, if that is not `times`.
+def curve_with_own_clock(
+    curves: list[Column], times: Column, columns: list[Column]
+) -> tuple[Column, Column] | None:
+    """The first curve that seems to belong to another clock than `times`, and that clock.
 
     Two films with different frames are laid side by side as: clock, curves, clock, curves.
     """
-    between = [c for c in columns if times.number < c.number < curve.number and c.has_number]
-    clocks = [column for column in between if _is_clock(column)]
-    if not clocks or _agree(clocks[-1], times):
-        return None
-    has_curve_before = any(c.number < clocks[-1].number and c not in clocks for c in between)
-    return clocks[-1] if has_curve_before else None
+    later = [column for column in columns if column.number > times.number and column.has_number]
+    clocks = [column for column in later if _is_clock(column)]
+    first_of_no_clock = min((c.number for c in later if c not in clocks), default=len(columns))
+    for curve in curves:
+        between = [clock for clock in clocks if first_of_no_clock < clock.number < curve.number]
+        if between and not _agree(between[-1], times):
+            return curve, between[-1]
+    return None
 
 
 def holds_numbers(column: Column) -> bool:

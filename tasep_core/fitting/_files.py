@@ -20,10 +20,10 @@ from tasep_core._tables.names import Meaning, meaning_of
 from tasep_core._tables.numbers import numbers_of
 from tasep_core._tables.signals import (
     Doubt,
+    curve_with_own_clock,
     find_curves,
     find_times,
     holds_numbers,
-    own_clock,
     require_only_cells,
 )
 
@@ -167,14 +167,13 @@ def _choose(
 
 def _warn_of_another_clock(table: Table, clock: Column, curves: list[Column]) -> None:
     """The user's choice is obeyed. But a wrong clock would change the rate and still fit well."""
-    for curve in curves:
-        if other := own_clock(curve, clock, table.columns):
-            warnings.warn(
-                f"{table.source.name}: {curve.describe()} is read at the times of "
-                f"{clock.describe()}, but it follows {other.describe()}, which has other times",
-                stacklevel=3,
-            )
-            return
+    if found := curve_with_own_clock(curves, clock, table.columns):
+        curve, other = found
+        warnings.warn(
+            f"{table.source.name}: {curve.describe()} is read at the times of "
+            f"{clock.describe()}, but it follows {other.describe()}, which has other times",
+            stacklevel=3,
+        )
 
 
 def _columns_called(table: Table, wanted: str | int, argument: str) -> list[Column]:
