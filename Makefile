@@ -48,7 +48,7 @@ bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks
 
 notebooks: .venv/installed-lab
-	$(BIN)/python tools/build_notebooks.py $(ONLY) $(KEEP:%=--keep %)
+	KEEP=$(KEEP) $(BIN)/python tools/build_notebooks.py $(ONLY)
 
 node_modules/installed: package-lock.json
 	npm ci --no-audit --no-fund --loglevel=error

@@ -5,10 +5,12 @@ channels:
   - nodefaults
 dependencies:
   - python=3.12  # Binder reads one version, and no range.
+  - charset-normalizer>=3.4
   - click>=8.2
   - filelock>=3.16
   - ipykernel>=6.17.1
   - ipywidgets>=8.1
+  - lazy-loader>=0.4
   - matplotlib>=3.10
   - numba>=0.61.2
   - numpy>=2.1.3
@@ -19,10 +21,12 @@ dependencies:
   - pyyaml>=6.0.2
   - scipy>=1.16.3
   - sympy>=1.13
+  - tabulate>=0.9
   - tqdm>=4.66
   - jupyterlab>=4.4
-  - jupytext>=1.17
+  - jupytext>=1.19
   - nbval>=0.11
   - pip
   - pip:
+      - safer>=6.1
       - -e .

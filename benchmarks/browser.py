@@ -3,13 +3,13 @@
 import shutil
 import time
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pandas as pd
 from playwright.sync_api import Page, sync_playwright
 
 from book.scenes import figure4
 from tasep_core import Tasep, display, exit_time_law
-from tasep_core._files import scratch_folder
 
 WATCHED_SECONDS = 5
 # From now on, this notes the time of each frame that the browser shows.
@@ -46,8 +46,8 @@ def frame_rates() -> pd.DataFrame:
     """The table is empty if there is no `chromium` on PATH."""
     rows = {}
     if chromium := shutil.which("chromium"):
-        with scratch_folder() as folder, sync_playwright() as playwright:
-            player, figure = folder / "player.html", folder / "figure.html"
+        with TemporaryDirectory() as folder, sync_playwright() as playwright:
+            player, figure = Path(folder, "player.html"), Path(folder, "figure.html")
             model = Tasep(50, 1000)
             display.play(model, law=exit_time_law(model), rng=1).save(player)
             figure.write_text(f'<meta charset="utf-8">{figure4()}', encoding="utf-8")

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
-from tasep_core._files import replace_files
+from tasep_core._files import write_whole
+from tasep_core.course._copies import with_install_cell
 from tasep_core.reproduce._catalogue import all_notebooks
-from tasep_core.reproduce._copies import with_install_cell
 
 COLAB_BRANCH = "colab-notebooks"  # where .github/workflows/pages.yml puts the copies
 
@@ -39,7 +39,7 @@ class Repository(NamedTuple):
         for notebook in all_notebooks():
             text = self._linked(notebook.path.read_text(encoding="utf-8"), notebook.label)
             data = with_install_cell(text.encode(), source)
-            replace_files([(folder / f"{notebook.label}.ipynb", data)])
+            write_whole({folder / f"{notebook.label}.ipynb": data})
 
     def _linked(self, text: str, label: str) -> str:
         """Colab opens a notebook alone, so a link to a neighbour needs its whole address."""

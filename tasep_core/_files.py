@@ -1,116 +1,108 @@
-"""Writing files so that a crash or a full disk leaves the old contents whole.
+"""Writing files without losing any.
 
-The new contents go to a hidden partial file in the same folder, which is then renamed. Renaming
-within a folder is atomic, so a reader finds either the old file or the new one.
-
-Windows can neither replace nor remove a file that some program has open. A virus scanner or a
-process that is ending lets go within moments, so we wait a little. A spreadsheet does not.
+There is one rule: a file is replaced only if this project wrote it, and nobody has changed it
+since. To know that, we note the digest of each file in a hidden record beside it, before we write
+the file. The manifest of `tasep reproduce` counts too, since a clone has that but no record.
 """
 
-import contextlib
-import errno
+import hashlib
+import json
 import os
-import shutil
-import sys
-import tempfile
-import time
 import uuid
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import Any
 
-# A partial file is named .NAME.TAG.partial, where TAG is a random UUID: 32 hexadecimal digits.
-_ANY_PARTIAL_FILE = f".*.{'[0-9a-f]' * 32}.partial"
-# Two seconds in all: enough for a virus scanner, and no long delay before an error.
-_RETRIES_ON_WINDOWS = 20
-_SECONDS_BETWEEN_RETRIES = 0.1
+import safer
+from filelock import BaseFileLock, FileLock
 
-
-def replace_files(contents: Iterable[tuple[Path, bytes]]) -> None:
-    """Give each path its contents. All are written first, and then renamed in the given order."""
-    destinations: dict[Path, Path] = {}  # the final path of each partial file
-    try:
-        for path, data in contents:
-            _require_replaceable(path)
-            path.parent.mkdir(parents=True, exist_ok=True)
-            partial = path.with_name(f".{path.name}.{uuid.uuid4().hex}.partial")
-            destinations[partial] = path
-            _write_to_disk(partial, data)
-        for partial, path in destinations.items():
-            _patiently(partial.replace, path)
-    except OSError as error:
-        if not error.filename:  # The error for a full disk names no file.
-            error.filename = str(path)
-        raise
-    finally:
-        for partial in destinations:
-            _discard(partial)
+MANIFEST = "manifest.json"
+_MANIFEST_VERSION = 1
+_RECORD = ".tasep-written"  # A line has a digest and a name, as `sha256sum` prints them.
+_LOCK = ".tasep-lock"
 
 
-def remove_partial_files(folder: Path) -> None:
-    """Remove what a killed process left behind. Nobody else may be writing to the folder."""
-    for partial in folder.glob(_ANY_PARTIAL_FILE):
-        _discard(partial)
+def save(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Give each named file in the folder its contents, or raise `FileExistsError`."""
+    with lock(folder):
+        changed = {name: data for name, data in files.items() if not holds(folder / name, data)}
+        require_ours(folder, changed)
+        record = _written(folder)
+        record |= {f"{digest(data)}  {name}" for name, data in files.items() if name != MANIFEST}
+        lines = "".join(f"{line}\n" for line in sorted(record))
+        # The record goes first, so that it knows both the old and the new files if we are killed.
+        contents = {_RECORD: lines.encode()} | changed
+        write_whole({folder / name: data for name, data in contents.items()})
 
 
-def require_writable(folder: Path) -> None:
-    """Raise `OSError` unless a file can be made in the folder."""
-    # On Windows, `tempfile` would answer a refusal by trying two billion other names.
-    trial = folder / f".{uuid.uuid4().hex}.trial"
-    try:
-        trial.touch()
-    except OSError as error:
-        error.filename = str(folder)
-        raise
-    _discard(trial)
+def require_ours(folder: Path, names: Iterable[str]) -> None:
+    """Raise `FileExistsError` unless the rule allows us to replace all these files."""
+    written = _written(folder)
+    for name in names:
+        path = folder / name
+        if name == MANIFEST:
+            read_manifest(folder)  # It cannot hold its own digest, so we know it by its format.
+        elif os.path.lexists(path) and f"{digest_of_file(path)}  {name}" not in written:
+            raise FileExistsError(
+                f"{path} would be lost: tasep has no record of writing it, or it has been changed "
+                "since. Move it away or delete it, or choose another folder"
+            )
 
 
-@contextlib.contextmanager
-def scratch_folder() -> Iterator[Path]:
-    """A new temporary folder. If it cannot be removed afterwards, it stays, and nothing fails."""
-    # `TemporaryDirectory` can ignore errors too, but it does not wait for a kernel to let go.
-    folder = Path(tempfile.mkdtemp(prefix="tasep-"))
-    try:
-        yield folder
-    finally:
-        try:
-            _patiently(shutil.rmtree, folder)
-        except OSError:
-            shutil.rmtree(folder, ignore_errors=True)  # This removes as much as it can.
+def _written(folder: Path) -> set[str]:
+    """The lines of the record, and a like line for each file in the manifest."""
+    lines = set()
+    with suppress(FileNotFoundError):
+        lines |= set((folder / _RECORD).read_text(encoding="utf-8").splitlines())
+    with suppress(FileExistsError):  # Another program's manifest vouches for nothing.
+        outputs = read_manifest(folder)["outputs"]
+        lines |= {f"{entry['sha256']}  {name}" for name, entry in outputs.items()}
+    return lines
 
 
-def _require_replaceable(path: Path) -> None:
-    """Refuse a path at which renaming would fail, before any other file has been replaced."""
-    if path.is_dir():
-        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
-    if sys.platform == "win32" and path.exists():
-        try:
-            _patiently(path.replace, path)  # This changes nothing, but fails if the file is open.
-        except PermissionError:
-            advice = "Close this file if another program has it open, since it cannot be replaced"
-            raise PermissionError(errno.EACCES, advice, str(path)) from None
+def read_manifest(folder: Path) -> dict[str, Any]:
+    """The folder's manifest, or an empty one. Any other file of that name is in our way."""
+    path = folder / MANIFEST
+    if not path.exists():
+        return {"format_version": _MANIFEST_VERSION, "outputs": {}}
+    with suppress(ValueError, LookupError, TypeError, AttributeError):  # not JSON of our shape
+        manifest = json.loads(path.read_bytes())
+        has_digests = all(entry["sha256"] for entry in manifest["outputs"].values())
+        if manifest["format_version"] == _MANIFEST_VERSION and has_digests:
+            return manifest
+    raise FileExistsError(
+        f"{path} is no manifest of tasep with the format version {_MANIFEST_VERSION}. "
+        "Move it away, or choose another folder"
+    )
 
 
-def _discard(path: Path) -> None:
-    """Remove a hidden file of ours. One that stays does no harm, so a failure is ignored."""
-    with contextlib.suppress(OSError):
-        _patiently(Path.unlink, path)
+def lock(folder: Path) -> BaseFileLock:
+    """A lock by which two writers take turns. Taking it makes the folder, if that is missing."""
+    return FileLock(folder.absolute() / _LOCK, is_singleton=True)
 
 
-def _patiently(action: Callable[[Path], object], path: Path) -> None:
-    """Call `action(path)`. On Windows, try again for a while if a file is in use."""
-    if sys.platform == "win32":
-        for _ in range(_RETRIES_ON_WINDOWS):
-            try:
-                action(path)
-                return
-            except PermissionError:
-                time.sleep(_SECONDS_BETWEEN_RETRIES)
-    action(path)
+def write_whole(files: Mapping[Path, bytes]) -> None:
+    """Write the files, whatever is in their place. A full disk leaves them all as they were.
+
+    Each is written under a hidden name. Then all are renamed, in the order given.
+    """
+    with ExitStack() as renames:
+        for path, data in reversed(list(files.items())):  # The stack unwinds from its end.
+            partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+            file = safer.open(path, "wb", temp_file=partial, make_parents=True)
+            renames.enter_context(file)
+            file.write(data)
+            file.flush()
 
 
-def _write_to_disk(path: Path, data: bytes) -> None:
-    """Write a new file, and wait until the system has stored it."""
-    with path.open("xb") as file:
-        file.write(data)
-        file.flush()
-        os.fsync(file.fileno())
+def holds(path: Path, data: bytes) -> bool:
+    return digest_of_file(path) == digest(data)
+
+
+def digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def digest_of_file(path: Path) -> str | None:
+    return digest(path.read_bytes()) if path.is_file() else None

@@ -19,7 +19,6 @@ from tasep_core import (
 )
 from tasep_core.asymptotics.tracy_widom import tracy_widom
 from tasep_core.exact import two_particles
-from tasep_core.reproduce import integer_list
 
 RIGHT = {
     "tuple": tuple,
@@ -51,7 +50,6 @@ def histogram(samples=(1.5, 3), bins=2):
 LISTS = {
     "hop_rate": lambda values: Tasep(1, 3, hop_rate=values),
     "start": lambda values: Tasep(3, 10, start=values),
-    "lengths": lambda values: integer_list("lengths", values),
     "bins": lambda values: histogram(bins=values),
 }
 ARRAYS = {

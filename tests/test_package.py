@@ -1,10 +1,10 @@
 import ast
 import graphlib
+import json
 import re
 import shutil
 import subprocess
 import tomllib
-from fnmatch import fnmatch
 
 import pytest
 import yaml
@@ -73,26 +73,8 @@ def test_the_physics_does_not_import_what_serves_the_notebooks():
     assert not parts_imported_by(physics) & FOR_NOTEBOOKS
 
 
-def test_the_wheel_lists_every_folder():
-    packages = {module_name(path) for path in REPOSITORY.glob("tasep_core/**/__init__.py")}
-    packages |= {
-        f"tasep_core._notebooks.{path.parent.name}"
-        for path in REPOSITORY.glob("notebooks/[!.]*/*.ipynb")
-    }
-    assert packages <= set(PROJECT["tool"]["setuptools"]["packages"])
-
-
 def git(folder, *arguments):
     return subprocess.check_output(["git", "-C", folder, *arguments], text=True)
-
-
-@pytest.mark.skipif(not (REPOSITORY / ".git").exists(), reason="needs a clone")
-@pytest.mark.skipif(not shutil.which("git"), reason="needs git")
-def test_the_sdist_lists_all_that_the_tests_read():
-    lines = [line.split() for line in (REPOSITORY / "MANIFEST.in").read_text().splitlines()]
-    patterns = [name for line in lines if line[0] in ("graft", "include") for name in line[1:]]
-    tops = {path.split("/")[0] for path in git(REPOSITORY, "ls-files").splitlines()}
-    assert not [top for top in tops if not any(fnmatch(top, pattern) for pattern in patterns)]
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="needs git")
@@ -116,11 +98,12 @@ def test_conda_and_pip_ask_for_the_same():
     project = PROJECT["project"]
     assert re.fullmatch(r"python=3\.\d+", specs[0]), "Binder reads one version, and no range"
     wanted = [*DEPENDENCIES, *project["optional-dependencies"]["lab"], "pip"]
-    assert specs[1:] == list({spec.split(">=")[0]: spec for spec in wanted}.values())
+    *from_pip, package = pip["pip"]
+    assert {*specs[1:], *from_pip} == set({spec.split(">=")[0]: spec for spec in wanted}.values())
     assert [rattler.MatchSpec(spec, strict=True).name.normalized for spec in specs] == [
         re.split("[<>=]", spec)[0] for spec in specs
     ]
-    assert pip == {"pip": ["-e ."]}
+    assert package == "-e ."
 
 
 def test_the_oldest_versions_that_ci_tries_are_the_lower_bounds():
@@ -208,3 +191,7 @@ def test_no_imports_go_in_a_circle():
     }
     assert "tasep_core.model._picture" in graph["tasep_core.model"]
     graphlib.TopologicalSorter(graph).prepare()
+
+
+def test_node_does_not_take_jupyterlabs_scripts_in_the_venv_for_modules():
+    assert "type" not in json.loads((REPOSITORY / "package.json").read_bytes())

@@ -1,108 +1,71 @@
-"""Bring each notebook's .py and .ipynb into agreement, and run it to renew its outputs."""
+"""Carry an edit from each notebook's .py to its .ipynb or back, and renew the outputs.
 
-import argparse
+The arguments are parts of names. The variable KEEP names the side that wins a conflict.
+"""
+
+import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
+import jupytext
 import nbformat
+from jupytext.combine import combine_inputs_with_outputs
 from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError, DeadKernelError
-from nbformat import NotebookNode
-from notebook_forms import to_stored
-from notebook_pair import NOTEBOOKS, Pair, PairError
+from pairing import CONFIG, NOTEBOOKS, digest, edited
 
-from tasep_core._files import replace_files, scratch_folder
-from tasep_core.reproduce._kernel import own_kernel
+from tasep_core._files import digest_of_file, write_whole
+from tasep_core.reproduce._runner import own_kernel
 
 
-def build(path: Path, keep: str | None) -> None:
-    pair = Pair.read(path)
-    text = pair.latest(keep)
-    if text != pair.text:
-        # Before the run, so that a cell that fails can be mended in either file.
-        pair = store(pair, text, to_stored(text, pair.notebook))
-        print(f"{pair.name}.py: written from the .ipynb")
-    notebook = to_stored(text, pair.notebook)
-    try:
-        execute(notebook)
-    except (CellExecutionError, DeadKernelError) as error:
-        raise PairError(f"{pair.name}.py failed, so its outputs are not renewed. {error}") from None
-    store(pair, text, notebook)
-    print(f"{pair.name}.ipynb: rebuilt")
+def build(py: Path) -> None:
+    ipynb = py.with_suffix(".ipynb")
+    before = digest_of_file(py), digest_of_file(ipynb)
+    script = jupytext.read(py, config=CONFIG)
+    stored = nbformat.read(ipynb, 4) if ipynb.exists() else script
+    sides = edited(script, stored)
+    side = os.environ.get("KEEP") if len(sides) == 2 else "".join(sides) or "py"
+    if side not in ["py", "ipynb"]:
+        raise ValueError("both files were edited. Merge them into one, and add KEEP=py or ipynb")
+    notebook = stored if side == "ipynb" else combine_inputs_with_outputs(script, stored)
 
-
-def execute(notebook: NotebookNode) -> None:
-    for cell in notebook.cells:
+    for number, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{number}"
+        cell.metadata.pop("jupyter", None)
+        if "folded" in cell.metadata.get("tags", []):
+            cell.metadata.jupyter = {"source_hidden": True}
         if cell.cell_type == "code":  # A skipped cell would keep what it showed in JupyterLab.
             cell.update(outputs=[], execution_count=None)
-    with scratch_folder() as scratch:
-        NotebookClient(
-            notebook,
-            record_timing=False,
-            store_widget_state=False,
-            coalesce_streams=True,
-            kernel_manager_class=own_kernel(scratch, []),
-        ).execute()
-    notebook.metadata.language_info = {"name": "python"}
+    with TemporaryDirectory() as scratch:
+        client = NotebookClient(notebook, kernel_manager_class=own_kernel(Path(scratch), []))
+        client.record_timing = client.store_widget_state = False
+        client.coalesce_streams = True
+        client.execute()
+    notebook.metadata.kernelspec = {
+        "name": "python3",
+        "display_name": "Python 3",
+        "language": "python",
+    }
+    notebook.metadata.update(language_info={"name": "python"}, agreed_digest=digest(notebook))
+
+    if before != (digest_of_file(py), digest_of_file(ipynb)):
+        raise ValueError("it was saved during its run, and stays as saved")
+    text = jupytext.writes(notebook, "py:percent", config=CONFIG)
+    write_whole({py: text.encode(), ipynb: f"{nbformat.writes(notebook)}\n".encode()})
+    print(f"{ipynb.name}: rebuilt")
 
 
-def store(old: Pair, text: str, notebook: NotebookNode) -> Pair:
-    new = Pair(old.path, text.encode(), f"{nbformat.writes(notebook)}\n".encode())
-    if Pair.read(old.path) != old:
-        raise PairError(
-            f"{old.name} was saved during its rebuild, and stays as saved. "
-            "Run `make notebooks` again."
-        )
-    # The .py goes first: after a crash between the two, it counts as the edited one.
-    files = [(".py", old.py, new.py), (".ipynb", old.ipynb, new.ipynb)]
-    replace_files(
-        (old.path.with_suffix(suffix), after)
-        for suffix, before, after in files
-        if after is not None and after != before
-    )
-    return new
+def try_to_build(py: Path) -> str:
+    try:
+        build(py)
+    except Exception as error:  # The others are still built.
+        return f"{py.stem} is unchanged: {error}\n"
+    return ""
 
 
-def choose(parts: list[str], keep: str | None) -> list[Path]:
-    files = [*NOTEBOOKS.glob("[!.]*"), *NOTEBOOKS.glob("[!.]*/[!.]*")]
-    chosen = []
-    for path in sorted({f.with_suffix(".py") for f in files if f.suffix in (".py", ".ipynb")}):
-        if any(part in path.relative_to(NOTEBOOKS).as_posix() for part in parts or [""]):
-            pair = Pair.read(path)
-            # It had a .py once: a copy, a papermill output, or what a renaming left behind.
-            if pair.py is None and pair.agreed and keep != "ipynb":
-                print(f"{pair.name}.ipynb: skipped, as a copy; KEEP=ipynb gives it a .py")
-            else:
-                chosen.append(path)
-    return chosen
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help="parts of names; by default, all")
-    parser.add_argument("--keep", choices=["py", "ipynb"], help="the side that wins a conflict")
-    options = parser.parse_args()
-    paths, problems = choose(options.parts, options.keep), []
-    for path in paths:
-        try:
-            Pair.read(path).latest(options.keep)
-        except PairError as problem:
-            problems.append(str(problem))
-    if problems:
-        sys.exit("\n".join([*problems, "Nothing was changed."]))
-    with ThreadPoolExecutor(2) as pool:
-        builds = [pool.submit(build, path, options.keep) for path in paths]
-        try:
-            for finished in builds:
-                try:
-                    finished.result()
-                except PairError as problem:
-                    problems.append(str(problem))
-        finally:
-            pool.shutdown(cancel_futures=True)  # for Ctrl-C
-    sys.exit("\n".join(problems) or None)
-
-
-if __name__ == "__main__":
-    main()
+parts = sys.argv[1:] or [""]
+scripts = sorted([*NOTEBOOKS.glob("[!.]*.py"), *NOTEBOOKS.glob("[!.]*/[!.]*.py")])
+chosen = [py for py in scripts if any(part in f"{py.parent.name}/{py.name}" for part in parts)]
+with ThreadPoolExecutor(2) as pool:
+    sys.exit("".join(pool.map(try_to_build, chosen)) or None)

@@ -1,6 +1,11 @@
 # ---
 # jupyter:
-#   quick: {N: 6, L: 60, random_starts: 1, histories: 2000}
+#   quick:
+#     L: 60
+#     N: 6
+#     histories: 2000
+#     random_starts: 1
+#   writes: .csv .pdf .png
 # ---
 
 # %% [markdown]
@@ -27,17 +32,10 @@ seed = 1
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
-from tasep_core.reproduce import in_range, integers, reals
+from tasep_core.reproduce import read_parameters
 
-N, L, random_starts, histories, seed = integers(
-    N=N, L=L, random_starts=random_starts, histories=histories, seed=seed
-)
-(exit_rate,) = reals(exit_rate=exit_rate)
-in_range(1, 10_000, L=L)  # L and N have the limits of the exact law.
-in_range(1, min(L, 60), N=N)
-in_range(0, 20, random_starts=random_starts)
-in_range(1e-6, 1e6, exit_rate=exit_rate)
-in_range(1, 10**8, histories=histories)
+# N and L have the limits of the exact law.
+read_parameters(globals(), N=(1, 60), L=(1, 10_000), random_starts=(0, 20))
 
 # %% tags=["folded"]
 import functools

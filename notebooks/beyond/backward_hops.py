@@ -1,6 +1,15 @@
 # ---
 # jupyter:
-#   quick: {particles: [2, 3], back_rates: [0.0, 0.5], L: 100, histories: 300}
+#   quick:
+#     L: 100
+#     back_rates:
+#     - 0.0
+#     - 0.5
+#     histories: 300
+#     particles:
+#     - 2
+#     - 3
+#   writes: .csv .pdf .png
 # ---
 
 # %% [markdown]
@@ -56,15 +65,14 @@ seed = 1
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
-from tasep_core.reproduce import in_range, integer_list, integers, real_list
+from tasep_core.reproduce import read_parameters
 
-L, histories, seed = integers(L=L, histories=histories, seed=seed)
-particles = sorted(set(integer_list("particles", particles)))
-back_rates = sorted(set(real_list("back_rates", back_rates)))
-in_range(4, 10**7, L=L)
-in_range(1, min(L // 4, 10**5), particles=particles)
-in_range(0, 0.99, back_rates=back_rates)  # Weaker drifts have a section of their own.
-in_range(1, 10**8, histories=histories)
+read_parameters(
+    globals(), lists=["particles", "back_rates"], particles=(1, 10**5), back_rates=(0, 0.99)
+)
+particles, back_rates = sorted(set(particles)), sorted(set(back_rates))
+if 4 * particles[-1] > L:
+    raise ValueError("the particles must fit on L/4 sites, which is the shortest lattice")
 
 # %% tags=["folded"]
 import matplotlib.pyplot as plt

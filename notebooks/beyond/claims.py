@@ -1,3 +1,8 @@
+# ---
+# jupyter:
+#   writes: .md
+# ---
+
 # %% [markdown]
 # # The paper's claims, checked
 #
@@ -12,6 +17,11 @@
 
 # %% tags=["parameters"]
 output_dir = "draft-figures"
+
+# %% tags=["checks"]
+from tasep_core.reproduce import read_parameters
+
+read_parameters(globals())
 
 # %% tags=["folded"]
 import math

@@ -1,6 +1,11 @@
 # ---
 # jupyter:
-#   quick: {distance: 100, zone: 10, histories: 500, long_queue: 200}
+#   quick:
+#     distance: 100
+#     histories: 500
+#     long_queue: 200
+#     zone: 10
+#   writes: .csv .pdf .png _times.csv _waits.csv
 # ---
 
 # %% [markdown]
@@ -28,14 +33,9 @@ seed = 1
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
-from tasep_core.reproduce import in_range, integers
+from tasep_core.reproduce import read_parameters
 
-distance, zone, long_queue, histories, seed = integers(
-    distance=distance, zone=zone, long_queue=long_queue, histories=histories, seed=seed
-)
-in_range(1, 20_000, distance=distance, zone=zone)
-in_range(10, 10_000, long_queue=long_queue)
-in_range(1, 2 * 10**8 // max(long_queue, 100), histories=histories)  # All passages are kept.
+read_parameters(globals(), distance=(1, 20_000), zone=(1, 20_000), long_queue=(10, 10_000))
 
 # %% tags=["folded"]
 import matplotlib.pyplot as plt

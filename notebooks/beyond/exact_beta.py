@@ -1,6 +1,9 @@
 # ---
 # jupyter:
-#   quick: {N_max: 5, histories: 200}
+#   quick:
+#     N_max: 5
+#     histories: 200
+#   writes: .csv .pdf .png
 # ---
 
 # %% [markdown]
@@ -28,15 +31,11 @@ seed = 1
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
-from tasep_core.reproduce import choice, in_range, integer_list, integers
+from tasep_core.reproduce import read_parameters
 
-N_max, histories, seed = integers(N_max=N_max, histories=histories, seed=seed)
-lengths = integer_list("lengths", lengths)
-in_range(1, 10**7, lengths=lengths)
-in_range(2, N_max=N_max, **{"the largest of lengths": max(lengths)})
-in_range(1, 200, N_max=min(N_max, max(lengths)))  # the limit of the exact law
-in_range(1, 10**9, histories=histories)
-lattice = choice("lattice", lattice, ["finite", "infinite"])
+read_parameters(globals(), lists=["lengths"], N_max=(2, 10**7), lengths=(1, 10**7))
+if not 2 <= min(N_max, max(lengths)) <= 200:  # The exact law goes up to 200 particles.
+    raise ValueError("N_max and lengths must allow between 2 and 200 particles")
 
 # %% tags=["folded"]
 import matplotlib.pyplot as plt

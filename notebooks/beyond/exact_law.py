@@ -1,6 +1,10 @@
 # ---
 # jupyter:
-#   quick: {N_large: 15, L_large: 200, histories: 5000}
+#   quick:
+#     L_large: 200
+#     N_large: 15
+#     histories: 5000
+#   writes: .csv .pdf .png
 # ---
 
 # %% [markdown]
@@ -30,20 +34,9 @@ seed = 1
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
-from tasep_core import Tasep
-from tasep_core.exact.master_equation import count_configurations
-from tasep_core.reproduce import in_range, integers
+from tasep_core.reproduce import read_parameters
 
-N, L, N_large, L_large, histories, seed = integers(
-    N=N, L=L, N_large=N_large, L_large=L_large, histories=histories, seed=seed
-)
-in_range(1, 2000, L=L)
-in_range(1, L, N=N)
-if count_configurations(Tasep(N, L, lattice="infinite")) > 5_000_000:
-    raise ValueError(f"N = {N} and L = {L} are too large for the master equation")
-in_range(1, 10**7, L_large=L_large)
-in_range(1, min(L_large, 200), N_large=N_large)
-in_range(1, 10**9, histories=histories)
+read_parameters(globals(), N=(1, 200), N_large=(1, 200), L_large=(1, 10**7), histories=(1, 10**9))
 
 # %% tags=["folded"]
 import math
@@ -52,8 +45,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from tasep_core import exit_time_law, sample_exit_times
+from tasep_core import Tasep, exit_time_law, sample_exit_times
 from tasep_core.display import Outputs, plot_histogram, use_style
+from tasep_core.exact.master_equation import count_configurations
 
 rng = np.random.default_rng(seed)
 use_style()

@@ -1,6 +1,11 @@
 # ---
 # jupyter:
-#   quick: {entry_rates: [0.001, 0.01], films: 50}
+#   quick:
+#     entry_rates:
+#     - 0.001
+#     - 0.01
+#     films: 50
+#   writes: .csv .pdf .png
 # ---
 
 # %% [markdown]
@@ -60,7 +65,7 @@ tags = 24  # how many tags the gene has
 tagged_length = 0  # the tags lie evenly in this many first codons; 0 makes all ribosomes alike
 footprint = 9  # the codons that a ribosome covers
 delay = 0.0  # when entry stops, in the table's unit of time
-background = ""  # what the signal falls to, if you know it; if empty, it is fitted
+background = None  # what the signal falls to, if you know it; by default, it is fitted
 entry_rate = 0.01  # as a share of the hop rate
 entry_rates = [0.001, 0.003, 0.01, 0.03, 0.1]  # others to try, likewise
 films = 200  # simulated exit times, in the last part
@@ -68,109 +73,24 @@ seed = 1
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
-from tasep_core import read_rates
-from tasep_core.fitting import read_signal
-from tasep_core.reproduce import in_range, input_file, integers, real_list, reals
+from tasep_core.reproduce import read_gene, read_parameters
 
-L, tags, tagged_length = integers(L=L, tags=tags, tagged_length=tagged_length)
-footprint, films, seed = integers(footprint=footprint, films=films, seed=seed)
-delay, entry_rate = reals(delay=delay, entry_rate=entry_rate)
-entry_rates = sorted(set(real_list("entry_rates", entry_rates)))
-in_range(1, 10**5, tags=tags, footprint=footprint)
-in_range(1e-4, 1, entry_rate=entry_rate, entry_rates=entry_rates)
-in_range(10, 10**5, films=films)
-in_range(0, 1e12, delay=delay)
-
-try:
-    known_background = None if background == "" else float(background)
-except ValueError:
-    raise ValueError(f"background must be empty or a number, not {background!r}") from None
-in_range(0, 0.99, background=known_background or 0)
-
-try:
-    seconds_per_unit = float({"": 1, "s": 1, "min": 60, "h": 3600}.get(time_unit, time_unit))
-except ValueError:
-    raise ValueError(f"time_unit must be s, min, h or a number, not {time_unit!r}") from None
-in_range(1e-9, 1e9, time_unit=seconds_per_unit)
-
-
-def name_or_number(text):
-    if str(text).isdecimal():
-        return int(text)
-    return text or None
-
-
-def read_condition(wanted, clock):
-    """The times, and the curves that a text such as "ctrl*, extra" names."""
-    if not isinstance(wanted, list):
-        wanted = [name.strip() for name in str(wanted).split(",") if name.strip()]
-    time = str(clock) or None
-    try:
-        return read_signal(path, sheet=name_or_number(sheet), time=time, columns=wanted or None)
-    except ValueError as error:
-        if "time=" not in str(error):
-            raise
-        advice = "Here they are time_column and columns, as in -p time_column t -p columns A,B"
-        raise ValueError(f"{error}. {advice}") from None
-
-
-path = input_file("signal_file", signal_file)
-rates_path, sequence = (
-    input_file("rates_file", rates_file),
-    input_file("sequence_file", sequence_file),
+read_parameters(
+    globals(), lists=["entry_rates"], tags=(1, 10**5), films=(10, 10**5), entry_rates=(1e-4, 1)
 )
-of_the_table = (sheet, time_column, columns, compare_columns, rates_file)
-if not path and (any(of_the_table) or L or tagged_length or time_unit not in ("", "min")):
-    raise ValueError(
-        "each of L, tagged_length, sheet, time_unit, time_column, columns, compare_columns and "
-        "rates_file needs a signal_file"
-    )
-
-gene_rates = None
-if rates_path:
-    gene_rates = read_rates(
-        rates_path,
-        name_or_number(rates_column),
-        holds=holds or None,
-        sequence=sequence,
-        sheet=name_or_number(rates_sheet),
-    )
-    if L not in (0, len(gene_rates)):
-        raise ValueError(f"L is {L}, but rates_file gives {len(gene_rates)} rates; leave L out")
-    L = len(gene_rates)
-    for site, rate in enumerate(gene_rates.tolist(), start=1):
-        in_range(1e-9, 1e9, **{f"the rate of site {site} in rates_file": rate})
-elif sequence or (holds, rates_column, rates_sheet) != ("", "", ""):
-    raise ValueError(
-        "each of holds, sequence_file, rates_column and rates_sheet needs a rates_file"
-    )
-
-if compare_time_column != "" and compare_columns == "":
+gene_rates = read_gene(rates_file, rates_column, holds, sequence_file, rates_sheet)
+entry_rates = sorted(set(entry_rates))
+of_the_table = [sheet, time_column, columns, compare_columns, rates_file, L, tagged_length]
+if not signal_file and (any(of_the_table) or time_unit not in ("", "min")):
+    raise ValueError("a parameter that describes your table or your gene needs a signal_file")
+if signal_file and not (L or rates_file):
+    raise ValueError("a signal_file needs L, the number of codons of its gene, or a rates_file")
+if rates_file and L not in (0, len(gene_rates)):
+    raise ValueError(f"L is {L}, but rates_file gives {len(gene_rates)} rates; leave L out")
+if compare_columns and not columns:
+    raise ValueError("compare_columns needs columns, the curves of the first condition")
+if compare_time_column and not compare_columns:
     raise ValueError("compare_time_column needs compare_columns, the curves of a second condition")
-
-readings = {}
-if path:
-    if L == 0:
-        raise ValueError("a signal_file needs L, the number of codons of its gene, or a rates_file")
-    in_range(10, 10**5, L=L)
-    in_range(0, L, tagged_length=tagged_length)
-    if compare_columns == "":
-        readings[path.name] = read_condition(columns, time_column)
-    elif columns == "":
-        raise ValueError("compare_columns needs columns, the curves of the first condition")
-    else:
-        control = read_condition(columns, time_column)
-        treated_clock = time_column if compare_time_column == "" else compare_time_column
-        treated = read_condition(compare_columns, treated_clock)
-        curves_of_control = {curve.tobytes() for curve in control.signal}
-        for name, curve in zip(treated.names, treated.signal, strict=True):
-            if curve.tobytes() in curves_of_control:
-                raise ValueError(f"the curve {name!r} is in both columns and compare_columns")
-        readings = {str(columns): control, str(compare_columns): treated}
-    if any(reading.is_in_seconds for reading in readings.values()):
-        if seconds_per_unit != 1:
-            raise ValueError("times such as 0:01:30 are read in seconds, so leave time_unit out")
-        time_unit = "s"
 
 # %% tags=["folded"]
 import re
@@ -178,6 +98,7 @@ import textwrap
 import warnings
 from collections import Counter
 from importlib.resources import as_file, files
+from pathlib import Path
 from typing import NamedTuple
 
 import matplotlib.pyplot as plt
@@ -186,6 +107,7 @@ import pandas as pd
 
 from tasep_core import Tasep, beta_exact, fit_exit_times, fit_run_off, sample_exit_times
 from tasep_core.display import Outputs, use_style
+from tasep_core.fitting import read_signal
 
 use_style()
 
@@ -206,7 +128,36 @@ class Experiment(NamedTuple):
     authors_rate: float = np.nan
 
 
-if path:  # The checks above have read the file.
+def read_condition(wanted, clock):
+    """The times, and the curves that a text such as "ctrl*, extra" names."""
+    names = [name.strip() for name in str(wanted).split(",") if name.strip()]
+    page = int(sheet) if str(sheet).isdecimal() else sheet or None
+    try:
+        return read_signal(signal_file, sheet=page, time=str(clock) or None, columns=names or None)
+    except ValueError as error:  # In this notebook, the argument `time` has another name.
+        raise ValueError(str(error).replace("time=", "time_column=")) from None
+
+
+try:
+    seconds_per_unit = float({"": 1, "s": 1, "min": 60, "h": 3600}.get(time_unit, time_unit))
+except ValueError:
+    raise ValueError(f"time_unit must be s, min, h or a number, not {time_unit!r}") from None
+
+if signal_file:
+    L = L or len(gene_rates)
+    readings = {
+        columns if compare_columns else Path(signal_file).name: read_condition(columns, time_column)
+    }
+    if compare_columns:
+        treated = read_condition(compare_columns, compare_time_column or time_column)
+        for name, curve in zip(treated.names, treated.signal, strict=True):
+            if any(curve.tobytes() == other.tobytes() for other in readings[columns].signal):
+                raise ValueError(f"the curve {name!r} is in both columns and compare_columns")
+        readings[compare_columns] = treated
+    if any(reading.is_in_seconds for reading in readings.values()):
+        if seconds_per_unit != 1:
+            raise ValueError("times such as 0:01:30 are read in seconds, so leave time_unit out")
+        time_unit = "s"
     experiments = {
         name: Experiment(reading.times * seconds_per_unit, reading.signal, L, tagged_length)
         for name, reading in readings.items()
@@ -232,7 +183,7 @@ for name, experiment in experiments.items():
     if experiment.tagged_length == 0:
         tagging = "and all ribosomes are equally bright"
     print(f"{name}: {experiment.L} codons, {tagging}")
-    if path:
+    if signal_file:
         print(textwrap.indent(readings[name].summary, "    "))
 
 # %% [markdown]
@@ -241,7 +192,7 @@ for name, experiment in experiments.items():
 # their names fall into groups.
 
 # %%
-if path and columns == "":
+if signal_file and columns == "":
     stems = Counter(re.sub(r"[\W\d_]+$", "", name) for name in readings[first_name].names)
     groups = [stem for stem, count in stems.items() if count > 1]
     if len(groups) > 1:
@@ -285,7 +236,7 @@ def fit(experiment, entry_rate=entry_rate, exit_rate=None, **changes):
     options = {
         "weights": tags_passed(experiment),
         "delay": delay * seconds_per_unit,
-        "background": known_background,
+        "background": background,
         "rng": seed,
     }
     gene = gene.replace(exit_rate=exit_rate)
@@ -319,7 +270,9 @@ fits = {name: fit(experiment) for name, experiment in experiments.items()}
 for name, result in fits.items():
     print(f"{name}: {rate_in_words(result, experiments[name])}")
     if gene_rates is not None:
-        print(f"That is {result.rate / files_speed:.3g} times the rates in {rates_path.name}.")
+        print(
+            f"That is {result.rate / files_speed:.3g} times the rates in {Path(rates_file).name}."
+        )
     print(f"{result}\n")
     if warnings_of(result):
         warnings.warn(f"{name}: {warnings_of(result)}", stacklevel=1)
@@ -497,7 +450,7 @@ def draw_both(ax):
     return textwrap.fill(comparison, 70)
 
 
-if path:
+if signal_file:
     figure, axes = plt.subplot_mosaic("ab", figsize=(10, 4.2), width_ratios=[3, 2])
     names_in_panel, scan_letter = {"a": list(fits)}, "b"
 else:
@@ -527,7 +480,7 @@ ax.set_ylim(0, 1.15 * scan.max())
 if entry_rates[-1] >= 10 * entry_rates[0]:  # The labels of minor ticks would overlap.
     ax.tick_params("x", which="minor", labelbottom=False)
 
-if not path:
+if not signal_file:
     ax = from_exit_times.plot(axes["f"])
     low, high = from_exit_times.confidence_interval()
     fitted = (
@@ -562,7 +515,7 @@ for label, results in variants.items():
         rows.append((name, label, *numbers, warnings_of(result)))
 headings = ["curve", "assumptions", "rate", "low", "high", "spread", "background", "misfit"]
 table = pd.DataFrame(rows, columns=[*headings, "warning"]).assign(rate_per=unit)
-if path:
+if signal_file:
     table["read"] = [readings[name].summary.replace("\n", "; ") for name in table.curve]
 if gene_rates is not None:
     table["factor_on_rates"] = table.rate / files_speed

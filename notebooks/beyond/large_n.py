@@ -1,6 +1,10 @@
 # ---
 # jupyter:
-#   quick: {L: 100, N_max: 16, histories: 1000}
+#   quick:
+#     L: 100
+#     N_max: 16
+#     histories: 1000
+#   writes: .csv .pdf .png
 # ---
 
 # %% [markdown]
@@ -28,13 +32,10 @@ seed = 1
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
-from tasep_core.reproduce import choice, in_range, integers
+from tasep_core.reproduce import read_parameters
 
-L, N_max, histories, seed = integers(L=L, N_max=N_max, histories=histories, seed=seed)
-in_range(4, 10**6, L=L)  # The fluctuations are those of L/4 particles.
-in_range(2, 10**4, N_max=N_max)
-in_range(1, 10**9, histories=histories)
-lattice = choice("lattice", lattice, ["finite", "infinite"])
+# The fluctuations are those of L/4 particles.
+read_parameters(globals(), L=(4, 10**6), N_max=(2, 10**4))
 
 # %% tags=["folded"]
 import matplotlib.pyplot as plt

@@ -1,6 +1,8 @@
 # ---
 # jupyter:
-#   quick: {histories: 1000}
+#   quick:
+#     histories: 1000
+#   writes: .csv .pdf .png _exits.csv
 # ---
 
 # %% [markdown]
@@ -10,95 +12,52 @@
 # **How long does your model take to empty?**
 
 # %% [markdown]
-# Set the parameters below and run all cells, or use the command line:
-# `tasep reproduce my_model -p N 3 -p L 30 -p back_rate 0.5 -p speeds 1,0.5,1`. This notebook is
-# also a good one to copy, as the start of your own.
+# Set the parameters below and run all cells. For one slow site, for example, write
+# `hop_rate = [1] * 60 + [0.2] + [1] * 39`. On the command line, the same notebook runs as
+# `tasep reproduce my_model -p N 3 -p L 6 -p hop_rate 1,1,1,0.2,1,1`. It is also a good one to copy,
+# as the start of your own.
 
 # %% tags=["parameters"]
 N = 5  # particles
 L = 100  # sites; with a rates_file, the number of its rates takes the place of this
 lattice = "finite"  # or "infinite", where a particle that has left can still block
-hop_rate = 1.0  # the rate of hopping forwards; with a rates_file, a factor on its rates
-rates_file = ""  # a table with a rate for each site
+hop_rate = [1.0]  # the rate of hopping forwards: one for all sites, or one for each of the L
+exit_rate = None  # the rate of leaving site L; by default, its hop rate
+back_rate = 0.0  # the rate of hopping backwards
+footprint = 1  # the number of sites that a particle covers, from its own site on to the right
+speeds = []  # a factor on the rates of each of the N particles, from the highest site down
+start = []  # the N occupied sites; by default, the particles are packed from site 1 on
+exits = None  # the number of particles whose exit we wait for; by default, all
+rates_file = ""  # a table with a rate for each site; hop_rate is then a factor on these
 column = ""  # the name or number (from 0) of its column of rates, if it has several
 holds = ""  # "rates", or "times" if that column has mean waiting times
 sequence_file = ""  # a FASTA file with a gene, if the table has a row for each kind of codon
 sheet = ""  # the name or number (from 0) of a workbook's sheet, if several hold data
-exit_rate = None  # the rate of leaving site L; by default, its hop rate
-back_rate = 0.0  # the rate of hopping backwards
-footprint = 1  # the number of sites that a particle covers, from its own site on to the right
-speeds = None  # a factor on the rates of each of the N particles, from the highest site down
-start = None  # the N occupied sites; by default, the particles are packed from site 1 on
-exits = None  # the number of particles whose exit we wait for; by default, all
 histories = 20_000  # simulated runs
 seed = 1
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
-from tasep_core import Tasep, read_rates
-from tasep_core.reproduce import (
-    choice,
-    in_range,
-    input_file,
-    integer_list,
-    integers,
-    real_list,
-    reals,
+from tasep_core.reproduce import read_gene, read_parameters
+
+read_parameters(
+    globals(), lists=["hop_rate", "speeds", "start"], N=(1, 10**5), hop_rate=(1e-9, 1e9)
 )
-
-N, L, footprint, histories, seed = integers(
-    N=N, L=L, footprint=footprint, histories=histories, seed=seed
-)
-(exits,) = integers(exits=N if exits is None else exits)
-in_range(1, 10**5, N=N)
-in_range(1, N, exits=exits)
-in_range(1, 10**8 // exits, histories=histories)  # All their exit times are kept in memory.
-hop_rate, back_rate = reals(hop_rate=hop_rate, back_rate=back_rate)
-in_range(1e-9, 10**9, hop_rate=hop_rate)
-in_range(0, 10**9, back_rate=back_rate)
-if exit_rate is not None:
-    (exit_rate,) = reals(exit_rate=exit_rate)
-    in_range(1e-9, 10**9, exit_rate=exit_rate)
-
-lattice = choice("lattice", lattice, ["finite", "infinite"])  # A ring never empties.
-
-
-def name_or_number(text):
-    if str(text).isdecimal():
-        return int(text)
-    return text or None
-
-
-path, sequence = input_file("rates_file", rates_file), input_file("sequence_file", sequence_file)
-if path and lattice == "infinite":
-    raise ValueError("a rates_file needs the finite lattice, since it has no rates past site L")
-if path:
-    where = {"column": name_or_number(column), "sheet": name_or_number(sheet)}
-    rates = hop_rate * read_rates(path, holds=holds or None, sequence=sequence, **where)
-    L = len(rates)
-elif sequence or (column, holds, sheet) != ("", "", ""):
-    raise ValueError("each of column, holds, sequence_file and sheet needs a rates_file")
-else:
-    rates = hop_rate
-
-model = Tasep(
-    N,
-    L,
-    lattice=lattice,
-    hop_rate=rates,
-    exit_rate=exit_rate,
-    back_rate=back_rate,
-    footprint=footprint,
-    speeds=None if speeds is None else real_list("speeds", speeds),
-    start=None if start is None else integer_list("start", start),
-)
+gene = read_gene(rates_file, column, holds, sequence_file, sheet)
+if gene is not None and len(hop_rate) > 1:
+    raise ValueError("with a rates_file, hop_rate is one factor on its rates, and not a list")
+if exits not in [None, *range(1, N + 1)]:
+    raise ValueError(f"exits must be a whole number between 1 and N = {N}, not {exits}")
 
 # %% tags=["folded"]
+from pathlib import Path
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
 from tasep_core import (
+    Tasep,
     beta_exact,
     beta_recursion,
     exit_time_law,
@@ -116,8 +75,28 @@ use_style()
 # ## The model
 #
 # Each particle waits for a random time, and then hops to the next site if there is room. Here is
-# the start. We also list the ways in which the model is not the paper's, since those decide which
-# formulas apply.
+# the start.
+
+# %%
+rates = hop_rate[0] if len(hop_rate) == 1 else hop_rate
+if gene is not None:
+    rates, L = rates * gene, len(gene)
+exits = exits or N
+model = Tasep(
+    N,
+    L,
+    lattice=lattice,
+    hop_rate=rates,
+    exit_rate=exit_rate,
+    back_rate=back_rate,
+    footprint=footprint,
+    speeds=speeds or None,
+    start=start or None,
+)
+model
+
+# %% [markdown]
+# The ways in which the model is not the paper's decide which formulas apply.
 
 # %%
 is_changed = {
@@ -125,12 +104,11 @@ is_changed = {
     "an exit rate of its own": exit_rate not in (None, np.ravel(rates)[-1]),
     "backward hops": back_rate > 0,
     "a footprint": footprint > 1,
-    "speeds": any(speed != 1 for speed in model.speeds or []),
+    "speeds": any(speed != 1 for speed in speeds),
     "another start": model.start != model.replace(start=None).start,
 }
 changes = [change for change, is_there in is_changed.items() if is_there]
 print("It differs from the paper's model by:", ", ".join(changes) or "nothing")
-model
 
 # %% [markdown]
 # ## The simulation
@@ -158,7 +136,7 @@ print(f"The mean exit time is {T.mean():.6g} ± {T.sem():.2g}.")
 # probability of each configuration of the particles in small steps of time. We use either only
 # where it takes seconds.
 
-# %%
+# %% tags=["folded"]
 MOST_IN_A_FORMULA = 50  # particles
 MOST_CONFIGURATIONS = 25_000 if back_rate > 0 else 100_000
 MOST_WORK = 2e9  # configurations, times particles, times steps of time
@@ -173,13 +151,14 @@ def exact_law():
         configurations = count_configurations(model)
         if configurations > MOST_CONFIGURATIONS:
             raise ValueError(f"the master equation has over {MOST_CONFIGURATIONS:,} configurations")
-        fastest = (max(np.max(rates), exit_rate or 0) + back_rate) * max(model.speeds or [1])
+        fastest = (max(np.max(rates), exit_rate or 0) + back_rate) * max(speeds, default=1)
         steps = N * fastest * T.max()  # A step lasts about as long as the wait for any hop.
         if configurations * N * steps > MOST_WORK:
             raise ValueError("the master equation would need too many steps of time")
     return exit_time_law(model, exits=exits)
 
 
+# %%
 try:
     law = exact_law()
     exact = pd.Series([law.mean(), law.std(), *law.ppf(list(QUANTILES.values()))], simulated.index)
@@ -202,7 +181,7 @@ comparison.dropna(axis=1, how="all").map("{:.5g}".format)
 #
 # `beta_exact` gives $b_N(q)$ for the hop rate 1. All three are meant for $L$ much larger than $N$.
 
-# %%
+# %% tags=["folded"]
 p = np.max(rates)  # The estimates are for equal hop rates.
 q = back_rate / p
 # The estimate with backward hops needs a drift that wins over diffusion within the lattice.
@@ -251,6 +230,17 @@ else:
     left.text(0.5, 0.5, "too long to draw", ha="center")
     left.set_axis_off()
 left.set_title("(a) one history", pad=20 if speeds else None)  # The speeds have a legend there.
+if (
+    L <= MOST_DRAWN_SITES
+    and is_changed["unequal hop rates"] | is_changed["an exit rate of its own"]
+):
+    site_rates = np.full(L, rates)
+    site_rates[-1] = exit_rate or site_rates[-1]
+    strip = left.inset_axes([0, -0.28, 1, 0.22], sharex=left)
+    strip.stairs(site_rates, np.arange(L + 1) + 0.5, baseline=None, color="0.3")
+    strip.set(xlabel="site", ylabel="rate", ylim=(0, 1.15 * site_rates.max()))
+    left.set_xlabel("")
+    left.tick_params(labelbottom=False)
 
 plot_histogram(T, min(40, int(histories**0.5)), ax=middle, label="simulated")
 if law is not None:
@@ -269,35 +259,37 @@ plt.show()
 
 # %% [markdown] tags=["caption"]
 # **The exit time of the model in the title.** (a) One simulated run, with time running upwards.
-# Occupied sites are shaded, and if the particles are few, each has a line. (b) The probability
-# density of the exit time. The exact curve and the vertical lines, which estimate the mean, appear
-# where they apply. (c) The simulated mean time at which each particle leaves. Error bars are one
-# standard error, and may be smaller than the symbols. In the title, any `speeds` begin with the
-# front particle, which is the one on the highest site of `start`.
+# Occupied sites are shaded, and if the particles are few, each has a line. If the sites have
+# unequal rates, a strip below shows them. (b) The probability density of the exit time. The exact
+# curve and the vertical lines, which estimate the mean, appear where they apply. (c) The simulated
+# mean time at which each particle leaves. Error bars are one standard error, and may be smaller
+# than the symbols. In the title, any `speeds` begin with the front particle, which is the one on
+# the highest site of `start`.
 
 # %% [markdown]
-# ## The tables
+# ## The files
 #
 # `my_model.csv` has one row, so the tables of several runs can be joined. A value that does not
 # apply is left empty, and `speeds` and `start` both begin with the front particle.
-# `my_model_exits.csv` has the numbers of panel (c).
+# `my_model_exits.csv` has the numbers of panel (c). In JupyterLab, `output_dir` is a folder beside
+# this notebook. `tasep reproduce` prints where it has put the files.
 
 # %% tags=["folded"]
 row = {
     "N": N,
     "L": L,
     "lattice": model.lattice,
-    "hop_rate": hop_rate,
-    "rates_file": path.name if path else None,
+    "hop_rate": hop_rate[0] if len(hop_rate) == 1 else ",".join(map(str, hop_rate)),
+    "rates_file": Path(rates_file).name,
     "column": column,
     "holds": holds,
-    "sequence_file": sequence.name if sequence else None,
+    "sequence_file": Path(sequence_file).name,
     "sheet": sheet,
     "exit_rate": exit_rate,
     "back_rate": back_rate,
     "footprint": footprint,
-    "speeds": None if speeds is None else ",".join(map(str, model.speeds)),
-    "start": None if start is None else ",".join(map(str, model.start[::-1])),
+    "speeds": ",".join(map(str, model.speeds or [])),
+    "start": ",".join(map(str, sorted(start, reverse=True))),
     "exits": exits,
     "histories": histories,
     "seed": seed,
@@ -310,3 +302,4 @@ outputs = Outputs(output_dir, "my_model")
 outputs.figure(figure)
 outputs.table(pd.DataFrame([row]), digits=8)
 Outputs(output_dir, "my_model_exits").table(each_exit, digits=8)
+print(f"Saved in {output_dir}: my_model.pdf, my_model.png, my_model.csv and my_model_exits.csv")

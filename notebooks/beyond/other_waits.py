@@ -1,6 +1,11 @@
 # ---
 # jupyter:
-#   quick: {lengths: [10, 100], histories: 200}
+#   quick:
+#     histories: 200
+#     lengths:
+#     - 10
+#     - 100
+#   writes: .csv .pdf .png
 # ---
 
 # %% [markdown]
@@ -32,19 +37,15 @@ seed = 1
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
-from tasep_core.reproduce import choice, in_range, integer_list, integers, reals
+from tasep_core.reproduce import read_parameters
 
-N, histories, seed = integers(N=N, histories=histories, seed=seed)
-law = choice("law", law, ["lognormal", "gamma", "uniform", "parallel"])
-(width,) = reals(width=width)
-in_range(0.001, {"uniform": 0.57736, "parallel": 0.999}.get(law, 10), width=width)
-in_range(1, 1000, N=N)
-lengths = integer_list("lengths", lengths)
-in_range(1, 10**8 // N, lengths=lengths)  # The waits of one history are kept in memory.
-if max(lengths) < N:
-    raise ValueError(f"N = {N} particles do not fit on any of the lengths")
+read_parameters(globals(), lists=["lengths"], N=(1, 1000), histories=(1, 10**8))
+widest = {"lognormal": 10, "gamma": 10, "uniform": 0.57736, "parallel": 0.999}
+if law not in widest or not 0.001 <= width <= widest[law]:
+    raise ValueError(f"law must be one of these, with a width from 0.001 up to: {widest}")
 lengths = sorted({L for L in lengths if L >= N})
-in_range(1, 10**8, histories=histories)
+if not lengths or N * lengths[-1] > 10**8:  # The waits of one history are kept in memory.
+    raise ValueError(f"the largest of lengths must be between N and {10**8 // N:,}")
 
 # %% tags=["folded"]
 import matplotlib.pyplot as plt

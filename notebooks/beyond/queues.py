@@ -1,6 +1,12 @@
 # ---
 # jupyter:
-#   quick: {lengths: [25, 100], histories: 200, duration: 5000.0}
+#   quick:
+#     duration: 5000.0
+#     histories: 200
+#     lengths:
+#     - 25
+#     - 100
+#   writes: .csv .pdf .png _overloaded.csv _stable.csv
 # ---
 
 # %% [markdown]
@@ -25,19 +31,22 @@ seed = 1
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
-from tasep_core.reproduce import in_range, integer_list, integers, real_list, reals
+from tasep_core.reproduce import read_parameters
 
-N, histories, seed = integers(N=N, histories=histories, seed=seed)
-lengths = sorted(set(integer_list("lengths", lengths)))
-capacities = sorted(set(integer_list("capacities", capacities)))
-service_rates = sorted(set(real_list("service_rates", service_rates)))
-(duration,) = reals(duration=duration)
-in_range(1, 1000, N=N)
-in_range(1, 10**8 // N, lengths=lengths)  # The waits of one history are kept in memory.
-in_range(1, 10**6, capacities=capacities)
-in_range(0.01, 100, service_rates=service_rates)
-in_range(1, 10**9, duration=duration)
-in_range(1, 10**8 // N, histories=histories)
+read_parameters(
+    globals(),
+    lists=["lengths", "capacities", "service_rates"],
+    N=(1, 1000),
+    capacities=(1, 10**6),
+    service_rates=(0.01, 100),
+)
+lengths, capacities = sorted(set(lengths)), sorted(set(capacities))
+service_rates = sorted(set(service_rates))
+most = 10**8 // N  # The waits of one history, and all the results, are kept in memory.
+if not all(1 <= size <= most for size in [*lengths, histories]):
+    raise ValueError(f"lengths and histories must be between 1 and {most:,}")
+if not 1 <= duration <= 10**9:
+    raise ValueError("duration must be between 1 and 1e9")
 
 # %% tags=["folded"]
 import matplotlib.pyplot as plt

@@ -1,6 +1,8 @@
 # ---
 # jupyter:
-#   quick: {histories: 1000}
+#   quick:
+#     histories: 1000
+#   writes: .csv .pdf .png
 # ---
 
 # %% [markdown]
@@ -39,39 +41,16 @@ seed = 1
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
-from tasep_core import read_rates
-from tasep_core.reproduce import in_range, input_file, integers, reals
+from tasep_core.reproduce import read_gene, read_parameters
 
-footprint, histories, seed = integers(footprint=footprint, histories=histories, seed=seed)
-entry_rate, settling = reals(entry_rate=entry_rate, settling=settling)
-in_range(1, 10**5, footprint=footprint)
-in_range(1e-9, 1e9, entry_rate=entry_rate)
-in_range(0.01, 10**4, settling=settling)
-in_range(1, 10**8, histories=histories)
-
-
-def name_or_number(text):
-    if str(text).isdecimal():
-        return int(text)
-    return text or None
-
-
-path, sequence = input_file("rates_file", rates_file), input_file("sequence_file", sequence_file)
-if path:
-    rates = read_rates(
-        path,
-        name_or_number(column),
-        holds=holds or None,
-        sequence=sequence,
-        sheet=name_or_number(sheet),
-    )
-    in_range(2, 10**5, **{"the number of rates in rates_file": len(rates)})
-    for site, rate in enumerate(rates.tolist(), start=1):
-        in_range(1e-9, 1e9, **{f"the rate of site {site} in rates_file": rate})
-elif sequence or (column, holds, sheet) != ("", "", ""):
-    raise ValueError("each of column, holds, sequence_file and sheet needs a rates_file")
+read_parameters(globals(), entry_rate=(1e-9, 1e9), settling=(0.01, 10**4))
+rates = read_gene(rates_file, column, holds, sequence_file, sheet)
+if rates is not None and not 2 <= len(rates) <= 100_000:
+    raise ValueError(f"rates_file must have between 2 and 100,000 rates, not {len(rates)}")
 
 # %% tags=["folded"]
+from pathlib import Path
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -90,10 +69,10 @@ use_style()
 # that are five times slower.
 
 # %%
-if sequence:  # The checks above have found the files, and have read `rates` from them.
-    name = f"{sequence.name} with {path.name}"
-elif path:
-    name = path.name
+if sequence_file:
+    name = f"{Path(sequence_file).name} with {Path(rates_file).name}"
+elif rates_file:
+    name = Path(rates_file).name
 else:
     name = f"a made-up gene (seed {seed})"
     rates = rng.lognormal(np.log(10), 0.4, 240)

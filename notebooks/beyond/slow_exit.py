@@ -1,6 +1,15 @@
 # ---
 # jupyter:
-#   quick: {lengths: [12], exit_rates: [0.15, 0.3, 1.0], L_large: 100, histories: 500}
+#   quick:
+#     L_large: 100
+#     exit_rates:
+#     - 0.15
+#     - 0.3
+#     - 1.0
+#     histories: 500
+#     lengths:
+#     - 12
+#   writes: .csv .pdf .png
 # ---
 
 # %% [markdown]
@@ -30,17 +39,17 @@ seed = 1
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
-from tasep_core.reproduce import in_range, integer_list, integers, real_list, reals
+from tasep_core.reproduce import read_parameters
 
-L_large, histories, seed = integers(L_large=L_large, histories=histories, seed=seed)
-(density,) = reals(density=density)
-lengths = sorted(set(integer_list("lengths", lengths)))
-exit_rates = sorted(set(real_list("exit_rates", exit_rates)))
-in_range(0.001, 0.9, density=density)  # The full lattice has a section of its own.
-in_range(2, min(10_000, int(200 / density)), lengths=lengths)  # the limits of the exact law
-in_range(1e-6, 1e6, exit_rates=exit_rates)
-in_range(2, 100_000, L_large=L_large)
-in_range(1, 10**8, histories=histories)
+read_parameters(
+    globals(),
+    lists=["lengths", "exit_rates"],
+    density=(0.001, 0.9),  # The full lattice has a section of its own.
+    lengths=(2, 10_000),
+    exit_rates=(1e-6, 1e6),
+    L_large=(2, 100_000),
+)
+lengths, exit_rates = sorted(set(lengths)), sorted(set(exit_rates))
 
 # %% tags=["folded"]
 import matplotlib.pyplot as plt

@@ -1,6 +1,10 @@
 # ---
 # jupyter:
-#   quick: {N: 8, L: 40, histories: 300}
+#   quick:
+#     L: 40
+#     N: 8
+#     histories: 300
+#   writes: .csv .pdf .png
 # ---
 
 # %% [markdown]
@@ -23,14 +27,10 @@ seed = 1
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
-from tasep_core.reproduce import in_range, integers, reals
+from tasep_core.reproduce import read_parameters
 
-N, L, histories, seed = integers(N=N, L=L, histories=histories, seed=seed)
-(speed,) = reals(speed=speed)
-in_range(2, 2000, L=L)  # We diagonalize a matrix for each history, so the sizes stay modest.
-in_range(2, min(L, 200), N=N)
-in_range(0.001, 0.99, speed=speed)
-in_range(1, 10**7, histories=histories)
+# We diagonalize a matrix for each history, so the sizes stay modest.
+read_parameters(globals(), N=(2, 200), L=(2, 2000), speed=(0.001, 0.99), histories=(1, 10**7))
 
 # %% tags=["folded"]
 import matplotlib.pyplot as plt

@@ -1,6 +1,8 @@
 # ---
 # jupyter:
-#   quick: {histories: 1000}
+#   quick:
+#     histories: 1000
+#   writes: .csv .pdf .png
 # ---
 
 # %% [markdown]
@@ -26,14 +28,11 @@ seed = 1
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
-from tasep_core.reproduce import in_range, integer_list, integers
+from tasep_core.reproduce import read_parameters
 
-L, histories, seed = integers(L=L, histories=histories, seed=seed)
-particles = integer_list("particles", particles)
-in_range(1, 10**12, L=L)
-in_range(1, 10**8, particles=particles)
-in_range(1, 10**5, particles=[N for N in particles if N <= L])  # the step start's limit
-in_range(1, 10**9, histories=histories)
+read_parameters(
+    globals(), lists=["particles"], particles=(1, 10**8), L=(1, 10**12), histories=(1, 10**9)
+)
 
 # %% tags=["folded"]
 import matplotlib.pyplot as plt

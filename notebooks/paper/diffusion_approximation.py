@@ -1,6 +1,9 @@
 # ---
 # jupyter:
-#   quick: {time: 300, histories: 400}
+#   quick:
+#     histories: 400
+#     time: 300
+#   writes: .csv .pdf .png
 # ---
 
 # %% [markdown]
@@ -30,13 +33,10 @@ seed = 1
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
-from tasep_core.reproduce import in_range, integers, reals
+from tasep_core.reproduce import read_parameters
 
-N, histories, seed = integers(N=N, histories=histories, seed=seed)
-(time,) = reals(time=time)
-in_range(2, 250, N=N)  # Each follower has a panel.
-in_range(0.01, 10**8 // N, time=time)
-in_range(1, 10**8 // N, histories=histories)
+# Each follower has a panel, so N cannot be large.
+read_parameters(globals(), N=(2, 250), time=(0.01, 10**8))
 
 # %% tags=["folded"]
 from string import ascii_lowercase

@@ -1,6 +1,8 @@
 # ---
 # jupyter:
-#   quick: {histories: 50}
+#   quick:
+#     histories: 50
+#   writes: .csv .pdf .png
 # ---
 
 # %% [markdown]
@@ -27,15 +29,9 @@ seed = 1
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
-from tasep_core.reproduce import choice, in_range, integer_list, integers
+from tasep_core.reproduce import read_parameters
 
-N, runs, histories, seed = integers(N=N, runs=runs, histories=histories, seed=seed)
-lengths = integer_list("lengths", lengths)
-in_range(1, 10**7, lengths=lengths)
-in_range(0, min(*lengths, 200), N=N)  # The exact law goes up to 200 particles.
-in_range(1, 10**6, runs=runs)
-in_range(1, 10**8, histories=histories)
-lattice = choice("lattice", lattice, ["finite", "infinite"])
+read_parameters(globals(), lists=["lengths"], runs=(1, 10**6))
 
 # %% tags=["folded"]
 import math

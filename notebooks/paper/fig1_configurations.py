@@ -1,3 +1,8 @@
+# ---
+# jupyter:
+#   writes: .csv .pdf .png
+# ---
+
 # %% [markdown]
 # # Figure 1: the lattice empties
 #
@@ -30,16 +35,9 @@ seed = 1
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
-from tasep_core.reproduce import choice, in_range, integers, reals
+from tasep_core.reproduce import read_parameters
 
-N, L, seed = integers(N=N, L=L, seed=seed)
-in_range(1, 100_000, L=L)
-in_range(0, min(L, 10**8 // L), N=N)
-lattice = choice("lattice", lattice, ["finite", "infinite"])
-(exit_rate,) = reals(exit_rate=exit_rate)
-in_range(1e-6, 1e6, exit_rate=exit_rate)
-if lattice == "infinite" and exit_rate != 1:
-    raise ValueError("exit_rate must be 1 when lattice is infinite, since nothing leaves that one")
+read_parameters(globals(), L=(1, 100_000), exit_rate=(1e-6, 1e6))
 
 # %% tags=["folded"]
 import matplotlib.pyplot as plt

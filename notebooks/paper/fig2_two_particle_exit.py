@@ -1,6 +1,8 @@
 # ---
 # jupyter:
-#   quick: {histories: 1000}
+#   quick:
+#     histories: 1000
+#   writes: .csv .pdf .png
 # ---
 
 # %% [markdown]
@@ -23,12 +25,9 @@ seed = 1
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
-from tasep_core.reproduce import choice, in_range, integers
+from tasep_core.reproduce import read_parameters
 
-L, histories, seed = integers(L=L, histories=histories, seed=seed)
-in_range(2, 10**9, L=L)
-in_range(1, 10**9, histories=histories)
-lattice = choice("lattice", lattice, ["finite", "infinite"])
+read_parameters(globals(), L=(2, 10**9))
 
 # %% tags=["folded"]
 import matplotlib.pyplot as plt

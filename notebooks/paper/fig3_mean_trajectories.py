@@ -1,6 +1,9 @@
 # ---
 # jupyter:
-#   quick: {L: 400, histories: 100}
+#   quick:
+#     L: 400
+#     histories: 100
+#   writes: .csv .pdf .png _paper.pdf _paper.png
 # ---
 
 # %% [markdown]
@@ -25,13 +28,13 @@ seed = 1
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
-from tasep_core.reproduce import choice, in_range, integers
+from tasep_core.reproduce import read_parameters
 
-N, L, histories, seed = integers(N=N, L=L, histories=histories, seed=seed)
-in_range(1, 10**7, L=L)
-in_range(1, min(L, 5 * 10**7 // L, 1000), N=N)
-in_range(1, 5_000_000 // N, histories=histories)  # All their positions are kept in memory.
-lattice = choice("lattice", lattice, ["finite", "infinite"])
+read_parameters(globals(), N=(1, 1000), histories=(1, 5 * 10**6))
+if N * L > 5 * 10**7 or N * histories > 5 * 10**6:  # All the positions are kept in memory.
+    raise ValueError("N × L must be at most 50 million, and N × histories at most 5 million")
+if lattice == "ring":
+    raise ValueError("lattice must be finite or infinite, since nothing leaves a ring")
 
 # %% tags=["folded"]
 import matplotlib.pyplot as plt

@@ -1,6 +1,9 @@
 # ---
 # jupyter:
-#   quick: {N_max: 12, histories: 100}
+#   quick:
+#     N_max: 12
+#     histories: 100
+#   writes: .csv .pdf .png _paper.pdf _paper.png
 # ---
 
 # %% [markdown]
@@ -35,22 +38,10 @@ scheduler = ""  # the address of a Dask scheduler; if empty, this machine's core
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
-from tasep_core.reproduce import choice, in_range, integer_list, integers, reals
+from tasep_core.reproduce import read_parameters
 
-N_max, histories, small_N_factor, seed = integers(
-    N_max=N_max, histories=histories, small_N_factor=small_N_factor, seed=seed
-)
-lengths = list(dict.fromkeys(integer_list("lengths", lengths)))
-in_range(1, N_max=N_max)
-in_range(1, 10**12, lengths=lengths)
-in_range(1, 10**9, histories=histories)
-in_range(1, 10**9 // histories, small_N_factor=small_N_factor)
-method = choice("method", method, ["gillespie", "last_passage"])
-lattice = choice("lattice", lattice, ["finite", "infinite"])
-(exit_rate,) = reals(exit_rate=exit_rate)
-in_range(1e-6, 1e6, exit_rate=exit_rate)
-if lattice == "infinite" and exit_rate != 1:
-    raise ValueError("exit_rate must be 1 when lattice is infinite, since nothing leaves that one")
+read_parameters(globals(), lists=["lengths"], N_max=(1, 10**6), lengths=(1, 10**12))
+lengths = list(dict.fromkeys(lengths))
 
 # %% tags=["folded"]
 from contextlib import contextmanager
@@ -95,7 +86,7 @@ def cluster_options():
         return
     from distributed import Client
 
-    with Client(str(scheduler)) as client:
+    with Client(scheduler) as client:
         threads = sum(client.nthreads().values())
         yield {"executor": client.get_executor(), "workers": threads or None}
 

@@ -1,6 +1,8 @@
 # ---
 # jupyter:
-#   quick: {histories: 500}
+#   quick:
+#     histories: 500
+#   writes: .csv .pdf .png
 # ---
 
 # %% [markdown]
@@ -23,13 +25,9 @@ seed = 1
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
-from tasep_core.reproduce import in_range, integer_list, integers
+from tasep_core.reproduce import read_parameters
 
-L, histories, seed = integers(L=L, histories=histories, seed=seed)
-lengths = integer_list("lengths", lengths)
-in_range(2, 4 * 10**7, L=L)
-in_range(2, 10**12, lengths=lengths)
-in_range(1, 10**7, histories=histories)
+read_parameters(globals(), lists=["lengths"], L=(2, 4 * 10**7), lengths=(2, 10**12))
 
 # %% tags=["folded"]
 import matplotlib.pyplot as plt

@@ -1,6 +1,8 @@
 # ---
 # jupyter:
-#   quick: {histories: 1000}
+#   quick:
+#     histories: 1000
+#   writes: .csv .md .tex
 # ---
 
 # %% [markdown]
@@ -27,32 +29,18 @@ seed = 1
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
-from tasep_core import Tasep
-from tasep_core.exact.master_equation import count_configurations
-from tasep_core.reproduce import choice, in_range, integer_list, integers
+from tasep_core.reproduce import read_parameters
 
-L_max, L_max_transform, histories, seed = integers(
-    L_max=L_max, L_max_transform=L_max_transform, histories=histories, seed=seed
-)
-particles = integer_list("particles", particles)
-in_range(1, 10**12, L_max=L_max)
+read_parameters(globals(), lists=["particles"], particles=(0, 20), L_max=(1, 200_000))
 if min(particles) > L_max:
     raise ValueError(f"particles = {min(particles)} do not fit on L_max = {L_max} sites")
-in_range(1, 10**9, histories=histories)
-lattice = choice("lattice", lattice, ["finite", "infinite"])
-for name, L, most in [("L_max", L_max, 200_000), ("L_max_transform", L_max_transform, 20_000)]:
-    L = min(L, L_max)
-    N = max([N for N in particles if N <= L], default=0)
-    # The exact solvers have these limits on the number of configurations.
-    if N > 20 or (N > 0 and count_configurations(Tasep(N, L)) > most):
-        raise ValueError(f"{name} = {L} is too long for particles = {N}; use a smaller one")
 
 # %% tags=["folded"]
 import pandas as pd
 import sympy
 from IPython.display import Markdown
 
-from tasep_core import laplace_transform, printed, rational_mean, sample_exit_times
+from tasep_core import Tasep, laplace_transform, printed, rational_mean, sample_exit_times
 from tasep_core.display import Outputs, markdown_table
 
 # %% [markdown]
@@ -79,8 +67,11 @@ print(-transform.diff(s).subs(s, 0), "=", rational_mean(Tasep(2, 4)))
 # %%
 sizes = [(N, L) for N in particles for L in range(max(N, 1), L_max + 1)]
 models = {(N, L): Tasep(N, L, lattice=lattice) for N, L in sizes}
-means = {size: rational_mean(models[size]) for size in sizes}
-transforms = {(N, L): laplace_transform(models[N, L]) for N, L in sizes if L <= L_max_transform}
+# The largest come first, so that one which is too large is refused at once.
+transforms = {
+    (N, L): laplace_transform(models[N, L]) for N, L in sizes[::-1] if L <= L_max_transform
+}
+means = {size: rational_mean(models[size]) for size in sizes[::-1]}
 
 # Table I is for the finite lattice only.
 printed_means = printed.MEANS if lattice == "finite" else {}
@@ -133,7 +124,7 @@ Markdown(f"On the {lattice} lattice:\n\n{markdown_table(shown)}")
 
 # %%
 distances = {}
-for (N, L), mean in means.items():
+for (N, L), mean in sorted(means.items()):
     T = pd.Series(sample_exit_times(models[N, L], histories, method="gillespie", rng=[seed, N, L]))
     distances[N, L] = (T.mean() - float(mean)) / T.sem() if N else 0
 pd.Series(distances).rename_axis(["N", "L"]).unstack().round(1)

@@ -1,148 +1,100 @@
-"""Saving what a notebook makes, with the same bytes on every run."""
+"""Saving what a notebook makes, with the same bytes on every run.
+
+A table may hold a user's words, such as the name of a file. They must stay text: a spreadsheet must
+not run them as a formula, and Markdown must not read them as markup.
+"""
 
 import io
 import os
+import re
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
+import pandas as pd
 from matplotlib.figure import Figure
 
 from tasep_core._checks import whole
-from tasep_core._files import replace_files
-from tasep_core.display._cells import for_spreadsheets, markdown_cell
-
-if TYPE_CHECKING:
-    import pandas
+from tasep_core._files import save
 
 _DOTS_PER_INCH = 200  # of a PNG file
-# For each format, the metadata that matplotlib would fill with the date or with its own version.
-# The value None leaves a field out.
+# The value None leaves out a field that matplotlib would fill with the date or with its version.
 _NO_METADATA = {
     "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
     "png": {"Software": None},
 }
+_LINE_BREAK = re.compile(r"\r\n|\r|\n")
+# A spreadsheet may run a cell that starts like this. Some drop leading spaces first.
+_START_OF_FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
+_NEGATIVE_NUMBER = re.compile(r"-(\d+(\.\d*)?([eE][+-]?\d+)?|\d+/\d+|inf)")
+_ONE_LATEX_FORMULA = re.compile(r"\$[^$\s]([^$]*[^$\s\\])?\$")
+_MARKUP = re.compile(r"[\\|*_`~$<&\[\]]")
 
 
 class Outputs:
     """Writes `name.pdf`, `name.csv` and so on into a folder, each whole or not at all.
 
-    Parameters
-    ----------
-    folder
-        Where to write. It is made when needed, and files of the same name are replaced.
-    name
-        The name of the files, without a suffix.
+    It replaces only files that this package wrote and that nobody has changed since. For any other
+    file in the way, it raises `FileExistsError`. Two hidden files in the folder keep track of that.
 
     Examples
     --------
-    >>> import os, tempfile
+    >>> from pathlib import Path
+    >>> import pandas as pd
     >>> from tasep_core import display
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     display.Outputs(folder, "notes").text(".md", "T = 47/8")
-    ...     print(os.listdir(folder))
-    ['notes.md']
+    >>> table = pd.DataFrame({"L": [4], "T": [233 / 32]})
+    >>> display.Outputs("results", "means").table(table, digits=3)
+    >>> print(Path("results/means.csv").read_text(), end="")
+    L,T
+    4,7.28
     """
 
     def __init__(self, folder: str | os.PathLike[str], name: str) -> None:
         # `str` is needed because papermill turns a folder called 2024 into a number.
-        self._stem = Path(str(folder)).expanduser() / name
+        self._folder = Path(str(folder)).expanduser()
+        self._name = name
 
     def figure(self, figure: Figure) -> None:
-        """Save a figure as `name.pdf` and `name.png`, at 200 dpi and without dates or versions.
-
-        Parameters
-        ----------
-        figure
-            A matplotlib figure.
-
-        Examples
-        --------
-        >>> import os, tempfile
-        >>> from matplotlib.figure import Figure
-        >>> from tasep_core import display
-        >>> with tempfile.TemporaryDirectory() as folder:
-        ...     display.Outputs(folder, "blank").figure(Figure(figsize=(1, 1)))
-        ...     print(sorted(os.listdir(folder)))
-        ['blank.pdf', 'blank.png']
-        """
+        """Save a figure as `name.pdf` and `name.png`, at 200 dpi and without dates or versions."""
+        files = {}
         for file_format, metadata in _NO_METADATA.items():
             data = io.BytesIO()
             figure.savefig(data, format=file_format, dpi=_DOTS_PER_INCH, metadata=metadata)
-            self._write(f".{file_format}", data.getvalue())
+            files[f"{self._name}.{file_format}"] = data.getvalue()
+        save(self._folder, files)
 
-    def table(self, table: "pandas.DataFrame", *, digits: int = 12) -> None:
-        """Save the columns of a table, without the index, as `name.csv`.
+    def table(self, table: pd.DataFrame, *, digits: int = 12) -> None:
+        """Save the columns of a table as `name.csv`, with floats to `digits` significant digits.
 
-        A spreadsheet might run a text that starts with ``=``, ``+``, ``-``, ``@``, a tab or a
-        carriage return, so such a cell or header gets an apostrophe before it. Numbers such as
-        ``-47/8`` are written as they are. Open the file with commas as the only separator.
-
-        Parameters
-        ----------
-        table
-            A `pandas.DataFrame`.
-        digits
-            The number of significant digits of each float. Keep only accurate digits, since the
-            others vary between machines.
-
-        Examples
-        --------
-        >>> import pathlib, tempfile
-        >>> import pandas as pd
-        >>> from tasep_core import display
-        >>> table = pd.DataFrame({"L": [4], "T": [233 / 32]})
-        >>> with tempfile.TemporaryDirectory() as folder:
-        ...     display.Outputs(folder, "means").table(table, digits=3)
-        ...     print(pathlib.Path(folder, "means.csv").read_text(), end="")
-        L,T
-        4,7.28
+        Keep only accurate digits, since the others vary between machines. A text that a spreadsheet
+        might run, such as ``=1+1``, gets an apostrophe before it. A number such as ``-47/8`` does
+        not. Open the file with commas as the only separator.
         """
         digits = whole("digits", digits, least=1)
-        safe = for_spreadsheets(table)
+        safe = pd.DataFrame(table).rename(columns=_spreadsheet_cell)
+        for position, dtype in enumerate(safe.dtypes):
+            if not pd.api.types.is_numeric_dtype(dtype):
+                cells = [_spreadsheet_cell(cell) for cell in safe.iloc[:, position]]
+                safe.isetitem(position, pd.array(cells, dtype=object))
         csv = safe.to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n")
         self.text(".csv", csv)
 
     def text(self, suffix: str, text: str) -> None:
-        """Save a text in UTF-8.
-
-        Parameters
-        ----------
-        suffix
-            What follows `name` in the file's name, such as ``".md"``.
-        text
-            The contents, whose line ends are kept as they are.
-
-        Examples
-        --------
-        >>> import pathlib, tempfile
-        >>> from tasep_core import display
-        >>> with tempfile.TemporaryDirectory() as folder:
-        ...     display.Outputs(folder, "means").text("_note.txt", "T = 47/8")
-        ...     print(pathlib.Path(folder, "means_note.txt").read_text())
-        T = 47/8
-        """
-        self._write(suffix, text.encode())
-
-    def _write(self, suffix: str, data: bytes) -> None:
-        path = self._stem.with_name(self._stem.name + suffix)
-        replace_files([(path, data)])
+        """Save a text in UTF-8, as `name` followed by `suffix`."""
+        save(self._folder, {self._name + suffix: text.encode()})
 
 
-def markdown_table(table: "pandas.DataFrame") -> str:
-    """The columns of a table, without the index, in Markdown.
+def _spreadsheet_cell(cell: Any) -> Any:
+    text = str(cell)
+    if _START_OF_FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text):
+        return "'" + _LINE_BREAK.sub("\n", text)
+    # Some versions of Python leave a carriage return unquoted, and it would then start a new row.
+    return _LINE_BREAK.sub("\n", text) if "\r" in text else cell
 
-    Text is escaped, so that it shows as it is and never becomes markup. The one exception is a cell
-    or a header that is a single formula, such as ``$x^2$``, which is typeset.
 
-    Parameters
-    ----------
-    table
-        A `pandas.DataFrame`. Its cells are shown by `str`, so round them first.
+def markdown_table(table: pd.DataFrame) -> str:
+    """The columns of a table in Markdown. Cells are shown by `str`, so round them first.
 
-    Returns
-    -------
-    str
-        The header, a rule, and a line for each row.
+    Text shows as it is, except that a cell with a single formula, such as ``$x^2$``, is typeset.
 
     Examples
     --------
@@ -150,14 +102,20 @@ def markdown_table(table: "pandas.DataFrame") -> str:
     >>> from tasep_core import display
     >>> table = pd.DataFrame({"L": [3, 4], "T": ["9/2", "47/8"]})
     >>> print(display.markdown_table(table), end="")
-    | L | T |
-    | --- | --- |
-    | 3 | 9/2 |
-    | 4 | 47/8 |
+    | L   | T    |
+    |:----|:-----|
+    | 3   | 9/2  |
+    | 4   | 47/8 |
     """
-    rule = ["---"] * len(table.columns)
-    lines = []
-    for row in [table.columns, rule, *table.itertuples(index=False)]:
-        cells = [markdown_cell(cell) for cell in row]
-        lines.append("| " + " | ".join(cells) + " |\n")
-    return "".join(lines)
+    cells = table.map(_markdown_cell)
+    headers = [_markdown_cell(name) for name in table.columns]
+    return cells.to_markdown(headers=headers, index=False, disable_numparse=True) + "\n"
+
+
+def _markdown_cell(cell: Any) -> str:
+    text = _LINE_BREAK.sub(" ", str(cell))  # A line break would end the table.
+    if _ONE_LATEX_FORMULA.fullmatch(text):
+        # A bare | would end the cell, and a viewer without mathematics would read < as HTML.
+        return text.replace("|", r"\|").replace("<", r"\lt ")
+    # Jupyter looks for mathematics again after the escapes are gone, but not across HTML tags.
+    return _MARKUP.sub(lambda markup: f"<span>&#{ord(markup[0])};</span>", text)

@@ -46,7 +46,7 @@ class _Player:
         file = Path(path).expanduser()
         if file.suffix.lower() not in (".html", ".htm"):
             raise ValueError(f"a player is saved as a web page, so {str(path)!r} must end in .html")
-        _files.replace_files([(file, self._page.encode())])
+        _files.write_whole({file: self._page.encode()})
 
 
 def play(model: Tasep, *, law: Any = None, rng: Any = None) -> _Player:

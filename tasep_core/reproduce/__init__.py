@@ -1,18 +1,8 @@
-"""Running and copying the notebooks. Nothing here knows any physics.
+"""The notebooks' parameters, and the `tasep` command that runs the notebooks.
 
-The `tasep` command does the running. These functions are for a notebook's own parameters, which
-may arrive as numbers or as text. Nothing is evaluated, and a bad value raises a `ValueError` that
-names the parameter.
+The two functions here are for the top of a notebook. Nothing in this folder knows any physics.
 """
 
-from tasep_core.reproduce._values import (
-    choice,
-    in_range,
-    input_file,
-    integer_list,
-    integers,
-    real_list,
-    reals,
-)
+from tasep_core.reproduce._parameters import read_gene, read_parameters
 
-__all__ = ["choice", "in_range", "input_file", "integer_list", "integers", "real_list", "reals"]
+__all__ = ["read_gene", "read_parameters"]

@@ -19,6 +19,7 @@ from book.launch import COLAB_BRANCH, Repository
 from book.pages import write_sources
 from book.pictures import describe_pictures
 from support import PATIENCE, REPOSITORY
+from tasep_core._files import save
 from tasep_core.reproduce._catalogue import all_notebooks
 
 NOTEBOOKS = [notebook for notebook in all_notebooks() if notebook.name != "index"]
@@ -148,10 +149,23 @@ def test_with_an_address_each_notebook_can_be_launched(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("address", "said"), [("", "something other than a book"), ("a b", "must be OWNER/NAME")]
+    ("address", "said"), [("", "index.html would be lost"), ("a b", "must be OWNER/NAME")]
 )
-def test_a_mistake_is_named_and_costs_nothing(tmp_path, address, said):
-    (tmp_path / "notes.txt").write_text("mine")
+def test_another_sphinx_site_or_a_mistake_is_named_and_costs_nothing(tmp_path, address, said):
+    theirs = {tmp_path / name: "mine" for name in [".buildinfo", ".git", "index.html"]}
+    for path, text in theirs.items():
+        path.write_text(text)
     result = build(tmp_path / "new" if address else tmp_path, GITHUB_REPOSITORY=address)
     assert result.returncode == 1 and said in result.stderr
-    assert [path.name for path in tmp_path.iterdir()] == ["notes.txt"]
+    assert {path: path.read_text() for path in tmp_path.iterdir()} == theirs
+
+
+def test_a_new_build_replaces_only_the_unchanged_files_of_an_earlier_one(tmp_path):
+    save(tmp_path, {"index.html": b"old", "gone.html": b"old"})
+    (tmp_path / ".git").mkdir()
+    (tmp_path / ".git/HEAD").write_text("mine")
+    assert build(tmp_path).returncode == 0
+    assert b"TASEP" in (tmp_path / "index.html").read_bytes()
+    assert not (tmp_path / "gone.html").exists() and (tmp_path / ".git/HEAD").read_text() == "mine"
+    (tmp_path / "play.html").write_text("edited")
+    assert "play.html would be lost" in build(tmp_path).stderr

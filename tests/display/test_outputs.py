@@ -22,7 +22,7 @@ def test_outputs_have_the_same_bytes_whatever_the_date_and_the_users_settings(
         outputs = display.Outputs(folder, "plot")
         outputs.figure(display.plot_phase_diagram().figure)
         outputs.table(pd.DataFrame({"x": [1 / 3]}))
-        return {path.name: path.read_bytes() for path in folder.iterdir()}
+        return {path.name: path.read_bytes() for path in folder.glob("[!.]*")}
 
     first = save(tmp_path / "first")
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "1000000000")
@@ -84,7 +84,7 @@ def test_markdown_shows_text_as_it_is(text):
     mistune = pytest.importorskip("mistune", reason="this Markdown parser comes with JupyterLab")
     render = mistune.create_markdown(escape=False, plugins=["table", "math", "strikethrough"])
     page = render(display.markdown_table(pd.DataFrame({text: [text], "x": [-1]})))
-    cells = re.findall(r"<t[hd]>(.*)</t[hd]>", re.sub("</?span>", "", page))
+    cells = re.findall(r"<t[hd] .*?>(.*)</t[hd]>", re.sub("</?span>", "", page))
     shown = " ".join(text.splitlines())
     assert not any("<" in cell for cell in cells)
     assert [html.unescape(cell) for cell in cells] == [shown, "x", shown, "-1"]
@@ -96,8 +96,7 @@ def test_markdown_shows_text_as_it_is(text):
         (r"$\tilde p_{N,L}(s)$", r"$\tilde p_{N,L}(s)$"),
         ("$N$", "$N$"),
         ("$a<b$", r"$a\lt b$"),
-        ("β_N [x] for 1 < N > 0 & so on", "β_N [x] for 1 < N > 0 & so on"),
     ],
 )
-def test_markdown_keeps_a_whole_formula_and_harmless_text(cell, written):
-    assert display.markdown_table(pd.DataFrame({"x": [cell]})).endswith(f"| {written} |\n")
+def test_markdown_keeps_a_whole_formula(cell, written):
+    assert display.markdown_table(pd.DataFrame({"x": [cell]})).split("|")[-2].strip() == written

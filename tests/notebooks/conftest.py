@@ -15,12 +15,14 @@ import pytest
 
 from support import PATIENCE, REPOSITORY
 from tasep_core.reproduce._catalogue import select
+from tasep_core.reproduce.cli import checked_parameters
 
-# The header and the blank lines are as ruff leaves them, and not as jupytext would write them.
 SOURCE = """\
 # ---
 # jupyter:
-#   quick: {size: 2, count: 1}
+#   quick:
+#     count: 1
+#     size: 2
 # ---
 
 # %% tags=["parameters"]
@@ -36,7 +38,7 @@ def double(x):
     return 2 * x
 
 
-# %% tags=["solution"]
+# %%
 print(double(size))
 """
 
@@ -116,7 +118,10 @@ def run_cells(tmp_path, monkeypatch):
 
     def variables(name, **given):
         (notebook,) = select([name])
-        values, names = notebook.parameters(given | {"output_dir": str(tmp_path)}, True), {}
+        values, names = (
+            checked_parameters(notebook, given | {"output_dir": str(tmp_path)}, True),
+            {},
+        )
         with plt.rc_context(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "FigureCanvasAgg is non-interactive")
             for cell in jupytext.read(notebook.path.with_suffix(".py")).cells:

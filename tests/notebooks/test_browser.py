@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 
 from chromium import assert_it_plays, launched, needs_chromium, screenshot
 from support import PATIENCE
-from tasep_core.reproduce._copies import copy_notebooks
+from tasep_core.course._copies import copy_notebooks
 
 IDLE = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
 pytestmark = needs_chromium
@@ -244,16 +244,16 @@ def twins(checkout, new_twins, request):
     return new_twins(checkout.notebooks, request.node.name.replace("[", "_").rstrip("]"))
 
 
-def test_a_fresh_clone_is_unchanged_by_opening_and_saving(editor, twins):
+def test_a_fresh_clone_keeps_its_cells_when_it_is_opened_and_saved(editor, twins):
     os.utime(twins.py, (1e9, 1e9))
-    before = twins.contents
+    before = twins.text, twins.notebook.cells
     editor.open(twins.ipynb, kernel=True)
     # The kernel writes its name and version into the open notebook.
     editor.page.wait_for_function(
         "jupyterapp.shell.currentWidget.model.getMetadata('language_info').version"
     )
     editor.save()
-    assert twins.contents == before
+    assert (twins.text, twins.notebook.cells) == before
 
 
 @pytest.mark.parametrize("side", ["py", "ipynb"])
@@ -270,10 +270,9 @@ def test_saving_either_file_keeps_both(editor, twins, side):
     assert twins.notebook.cells[2].metadata.jupyter.source_hidden
 
 
-@pytest.mark.parametrize("side", ["py", "ipynb"])
-def test_an_edit_made_elsewhere_is_shown_and_saved(editor, twins, side):
+def test_an_edit_to_the_py_is_shown_and_saved(editor, twins):
     expected = twins.text.replace("size = 3", "size = 4")
-    twins.edit(getattr(twins, side), "size = 3", "size = 4")
+    twins.edit(twins.py, "size = 3", "size = 4")
     before = twins.contents
     editor.open(twins.ipynb)
     expect(editor.first_cell).to_have_text("size = 4")
@@ -302,12 +301,11 @@ def test_a_save_asks_before_it_overwrites_an_edit_to_the_py(editor, twins):
     assert twins.contents == before
 
 
-def test_a_conflict_is_named_and_the_py_still_opens_as_text(editor, twins):
-    twins.edit(twins.py, "size = 3", "size = 4")
+def test_an_edit_to_the_ipynb_is_not_hidden_by_a_newer_py(editor, twins):
     twins.edit(twins.ipynb, "size = 3", "size = 5")
     before = twins.contents
     editor.start_opening(twins.ipynb)
-    expect(editor.dialog).to_contain_text(f"notebooks/{twins.ipynb.name} conflict")
+    expect(editor.dialog).to_contain_text("Run `make notebooks` first")
     screenshot(editor.page, "conflict")
     editor.dialog.get_by_role("button", name="Close").click()
     editor.dialog.get_by_role("button", name="Discard").click()  # the tab, which stayed empty

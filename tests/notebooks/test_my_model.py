@@ -9,7 +9,7 @@ import pytest
 
 from support import REPOSITORY, assert_close, assert_within_errors, code_blocks
 from tasep_core import Tasep, exit_time_law
-from tasep_core.reproduce._catalogue import ROOT, select
+from tasep_core.reproduce._catalogue import ROOT
 
 
 @pytest.mark.parametrize(
@@ -59,14 +59,23 @@ def test_a_file_sets_the_length_and_a_large_model_says_what_it_lacks(run, capsys
     assert "The exact law is left out: the master equation has over" in capsys.readouterr().out
 
 
-def test_an_optional_parameter_is_read_from_text():
-    (notebook,) = select(["my_model"])
+def test_an_optional_parameter_is_read_from_text(run):
     given = {"N": "2", "exits": "1", "exit_rate": "0.5", "start": "2,5", "speeds": "None"}
-    values = notebook.parameters(given, quick=False)
-    assert [values[name] for name in given] == [2, 1, 0.5, [2, 5], None]
+    row = run("my_model", **given).iloc[0]
+    assert list(row[["N", "exits", "exit_rate", "start"]]) == [2, 1, 0.5, "5,2"]
     for name, value in [("exits", "1.5"), ("exit_rate", "1,2"), ("start", "x"), ("speeds", "1")]:
         with pytest.raises(ValueError, match=name):
-            notebook.parameters({name: value}, quick=False)
+            run("my_model", **{name: value})
+
+
+def test_a_slow_site_can_be_typed_in_and_shows_in_the_figure(run_cells, capsys, tmp_path):
+    names = run_cells("my_model", N=1, L=4, hop_rate="1,1,0.2,1", exit_rate=2)
+    row = pd.read_csv(tmp_path / "my_model.csv").iloc[0]
+    assert (row.hop_rate, row.exact_mean) == ("1.0,1.0,0.2,1.0", 7.5)
+    assert list(names["strip"].patches[0].get_data().values) == [1, 1, 0.2, 2]
+    assert f"Saved in {tmp_path}: my_model.pdf" in capsys.readouterr().out
+    with pytest.raises(ValueError, match="hop_rate must have one rate for each of the L = 100"):
+        run_cells("my_model", hop_rate="1,5")
 
 
 @pytest.mark.slow

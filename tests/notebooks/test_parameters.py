@@ -11,12 +11,6 @@ from support import assert_close, assert_within_errors
 from tasep_core import Tasep, exit_time_law, rational_mean, stationary_state
 from tasep_core.reproduce._catalogue import select
 
-NUMBERS = [
-    pytest.param(notebook, name, id=f"{notebook.name}-{name}")
-    for notebook in select([])
-    for name, default in notebook.defaults.items()
-    if not isinstance(default, str)
-]
 SMALLEST = {
     "fig1": {"N": 0, "L": 1},
     "fig2": {"L": 2},
@@ -42,25 +36,23 @@ SMALLEST = {
 }
 
 
-@pytest.mark.parametrize(("notebook", "name"), NUMBERS)
-def test_absurd_values_are_refused_by_name(notebook, name):
-    # These only cap a range, or have no scale.
-    unbounded = name in ("seed", "L_max_transform") or (notebook.name, name) == (
-        "fig4_beta",
-        "N_max",
-    )
-    for value in ["-1"] if unbounded else ["-1", "1e15"]:
-        with pytest.raises(ValueError, match=rf"^{notebook.name}: .*\b{name}\b"):
-            notebook.parameters({name: value}, quick=False)
-
-
 @pytest.mark.parametrize("name", SMALLEST)
-def test_the_smallest_values_run_and_smaller_ones_are_named(run, name):
-    assert len(run(name, **SMALLEST[name], histories=1)) > 0
-    (notebook,) = select([name])
-    for parameter, value in SMALLEST[name].items():
-        with pytest.raises(ValueError, match=rf"\b{parameter}\b"):
-            notebook.parameters(SMALLEST[name] | {parameter: value - 1}, quick=True)
+def test_the_smallest_values_run_and_smaller_or_absurd_ones_are_named(run, name):
+    smallest = SMALLEST[name] | ({} if name == "fig1" else {"histories": 1})
+    assert len(run(name, **smallest)) > 0
+    for parameter, value in smallest.items():
+        # The first only caps a range, and the second has no effect on a single site.
+        is_unbounded = parameter in ["L_max_transform", "back_rate"]
+        for bad in [value - 1] if is_unbounded else [value - 1, 1e15]:
+            # A function of the package knows `lengths` as L, and `small_N_factor` as histories.
+            with pytest.raises(ValueError, match=rf"\b({parameter}|L|histories)\b"):
+                run(name, **smallest | {parameter: bad})
+
+
+@pytest.mark.parametrize("name", ["fig1", "fig2", "fig3", "fig4", "table1", "error", "my_model"])
+def test_a_ring_never_empties_and_is_refused(run, name):
+    with pytest.raises(ValueError, match="lattice"):
+        run(name, lattice="ring")
 
 
 @pytest.mark.parametrize(

@@ -1,14 +1,10 @@
 """`make notebooks` follows the file that was edited, and erases no edit."""
 
-import subprocess
-import sys
 from types import SimpleNamespace
 
 import nbformat
 import pytest
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
-
-from support import PATIENCE
+from nbformat.v4 import new_code_cell, new_markdown_cell
 
 IMAGE = {"dot.png": {"image/png": "AAAA"}}
 
@@ -27,9 +23,7 @@ def badly_merged(twins):
 def run(new_checkout, new_twins):
     """One run over several notebooks, since starting the tool is the slow part."""
     checkout = new_checkout()
-    py, ipynb, grown, copy = (
-        new_twins(checkout.notebooks, name) for name in ["py", "ipynb", "grown", "copy"]
-    )
+    py, ipynb, grown = (new_twins(checkout.notebooks, name) for name in ["py", "ipynb", "grown"])
     py.edit(py.py, "size = 3", "size = 4")
     edited = py.text
     py.edit(py.py, "\n", "\r\n")  # as an editor on Windows may do
@@ -39,16 +33,13 @@ def run(new_checkout, new_twins):
     notebook.cells[0].metadata.tags.append("mine")
     notebook.cells += [
         new_markdown_cell("![dot](attachment:dot.png)", attachments=IMAGE),
-        new_code_cell("def half(x):\n    return x / 2\n\n\n", metadata={"editable": True}),
+        new_code_cell("x = 1\n# %% looks like a new cell\ny = 2", metadata={"editable": True}),
     ]
     nbformat.write(notebook, grown.ipynb)
-    copy.py.unlink()
-    nbformat.write(new_notebook(cells=[new_code_cell("x = 1")]), checkout.notebooks / "new.ipynb")
     result = checkout.make("notebooks")
     assert result.returncode == 0, result.stderr
-    return SimpleNamespace(
-        py=py, ipynb=ipynb, grown=grown, edited=edited, folder=checkout.notebooks, out=result.stdout
-    )
+    assert checkout.make("notebooks", "ONLY=grown").returncode == 0
+    return SimpleNamespace(py=py, ipynb=ipynb, grown=grown, edited=edited)
 
 
 @pytest.mark.slow
@@ -60,16 +51,9 @@ def test_an_edit_to_either_file_reaches_both(run):
 def test_new_cells_tags_and_values_for_quick_are_carried_over(run):
     text, notebook = run.grown.text, run.grown.notebook
     assert "size: 7" in text and '# %% tags=["parameters", "mine"]\n' in text
-    assert text.endswith("dot.png)\n\n\n# %%\ndef half(x):\n    return x / 2\n")
+    assert text.endswith("x = 1\n# %% looks like a new cell\ny = 2\n")
     assert notebook.metadata.quick == {"size": 7, "count": 1}
-    assert notebook.cells[-2].attachments == IMAGE
-    ruff = [sys.executable, "-m", "ruff", "format", "--check", "--no-cache", run.folder]
-    subprocess.run(ruff, check=True, timeout=PATIENCE)
-
-
-def test_a_new_notebook_gets_a_py_and_a_copy_does_not(run):
-    assert (run.folder / "new.py").read_text() == "# %%\nx = 1\n"
-    assert "copy.ipynb: skipped" in run.out and not (run.folder / "copy.py").exists()
+    assert [cell.attachments for cell in notebook.cells if "attachments" in cell] == [IMAGE]
 
 
 @pytest.mark.slow
@@ -79,13 +63,12 @@ def test_a_conflict_changes_nothing_until_a_side_is_chosen(new_checkout, new_twi
     in_conflict(both)
     badly_merged(merged)
     calm.edit(calm.py, "size = 3", "size = 4")
-    before = [twins.contents for twins in (both, merged, calm)]
+    before = [both.contents, merged.contents]
     result = checkout.make("notebooks")
-    assert result.returncode != 0 and "calm" not in result.stderr
-    assert "notebooks/both.ipynb conflict" in result.stderr
-    assert "notebooks/merged.ipynb cannot be read" in result.stderr
-    assert "make notebooks ONLY=both KEEP=ipynb" in result.stderr
-    assert [twins.contents for twins in (both, merged, calm)] == before
+    assert result.returncode != 0 and calm.printed == "8\n"
+    assert "both is unchanged: both files were edited" in result.stderr
+    assert "merged is unchanged" in result.stderr
+    assert [both.contents, merged.contents] == before
     assert checkout.make("notebooks", "ONLY=both", "KEEP=ipynb").returncode == 0
     assert "size = 5" in both.text and both.printed == "10\n"
 
@@ -93,20 +76,17 @@ def test_a_conflict_changes_nothing_until_a_side_is_chosen(new_checkout, new_twi
 @pytest.mark.slow
 def test_a_failing_cell_or_a_save_during_the_run_loses_no_edit(new_checkout, new_twins):
     checkout = new_checkout()
-    failing, raced, both, merged = (
-        new_twins(checkout.notebooks, name) for name in ["failing", "raced", "both", "merged"]
-    )
+    failing, raced, both = (new_twins(checkout.notebooks, n) for n in ["failing", "raced", "both"])
     failing.edit(failing.ipynb, "size = 3", "size = 1 / 0")
+    before = failing.contents
     # The notebook plays the editor, so that the save is sure to fall within its run.
     save = f"import shutil; shutil.copy({str(failing.ipynb)!r}, {str(raced.ipynb)!r}); size = 3"
     raced.edit(raced.py, "size = 3", save)
     in_conflict(both)
-    badly_merged(merged)
     result = checkout.make("notebooks", "KEEP=py")
     assert result.returncode != 0
-    assert "failing.py failed" in result.stderr and "ZeroDivisionError" in result.stderr
-    assert "size = 1 / 0" in failing.text and failing.printed == "6\n"
-    assert "raced was saved during its rebuild" in result.stderr
+    assert "ZeroDivisionError" in result.stderr and failing.contents == before
+    assert "raced is unchanged: it was saved during its run" in result.stderr
     assert raced.notebook.cells[0].source == "size = 1 / 0" and save in raced.text
     # The others are still rebuilt, and KEEP has decided only their conflicts.
-    assert both.printed == merged.printed == "8\n"
+    assert both.printed == "8\n"

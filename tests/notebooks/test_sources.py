@@ -4,15 +4,17 @@ import hashlib
 import json
 import re
 
+import jupytext
 import nbformat
 import pandas as pd
 import pytest
-from notebook_forms import to_stored, to_text
+from pairing import CONFIG
 
 from support import REPOSITORY, assert_within_errors, tags
 from tasep_core import Tasep, display
 from tasep_core.exact.two_particles import mean_gap
-from tasep_core.reproduce._catalogue import _LONGEST, ROOT, all_notebooks, select
+from tasep_core.reproduce._catalogue import ROOT, all_notebooks, select
+from tasep_core.reproduce._runner import _LONGEST
 
 each_notebook = pytest.mark.parametrize(
     "path", [n.path for n in all_notebooks()], ids=lambda path: path.stem
@@ -28,24 +30,8 @@ def test_every_source_has_its_notebook():
 
 @each_notebook
 def test_py_and_ipynb_agree(path):
-    def essence(notebook):
-        return [
-            (cell.cell_type, cell.source, tags(cell)) for cell in notebook.cells
-        ], notebook.metadata.get("quick")
-
-    text = path.with_suffix(".py").read_text(encoding="utf-8")
-    assert essence(to_stored(text, None)) == essence(nbformat.read(path, 4)), "run make notebooks"
-
-
-@pytest.mark.parametrize(
-    "line",
-    ["# %% a note", "#%%", "    # %%% deep", r"# \%% escaped", "# In[3]:", "# <codecell>", "%% x"],
-)
-def test_a_line_that_looks_like_the_start_of_a_cell_is_kept(line):
-    source = f"if True:\n{line}\n    x = 1"
-    cells = [nbformat.v4.new_code_cell(source), nbformat.v4.new_markdown_cell(source)]
-    text = to_text(nbformat.v4.new_notebook(cells=cells))
-    assert [cell.source for cell in to_stored(text, None).cells] == [source, source]
+    text = jupytext.writes(nbformat.read(path, 4), "py:percent", config=CONFIG)
+    assert text == path.with_suffix(".py").read_text(encoding="utf-8"), "run make notebooks"
 
 
 @each_notebook
@@ -86,13 +72,6 @@ def test_links_lead_somewhere(path):
     ] == []
 
 
-@pytest.mark.parametrize("notebook", select([]), ids=lambda notebook: notebook.name)
-def test_the_listed_quick_values_are_those_that_run(notebook):
-    listed = {}
-    exec(notebook.quick_parameters_cell, {}, listed)
-    assert listed == notebook.parameters({}, quick=True)
-
-
 def test_the_longest_notebooks_exist():
     assert set(_LONGEST) <= {notebook.name for notebook in select([])}
 
@@ -105,10 +84,10 @@ def test_the_index_links_to_every_notebook():
 def test_the_committed_figures_are_those_of_the_default_parameters():
     folder = REPOSITORY / "figures"
     outputs = json.loads((folder / "manifest.json").read_bytes())["outputs"]
-    assert {entry["notebook"] for entry in outputs.values()} == {n.label for n in select([])}
+    declared = {name: notebook.label for notebook in select([]) for name in notebook.outputs}
+    assert {name: entry["notebook"] for name, entry in outputs.items()} == declared
     for name, entry in outputs.items():
         (notebook,) = select([entry["notebook"]])
-        assert name.startswith((f"{notebook.name}.", f"{notebook.name}_"))
         assert entry["parameters"] | {"output_dir": "draft-figures"} == notebook.defaults
         assert hashlib.sha256((folder / name).read_bytes()).hexdigest() == entry["sha256"]
 

@@ -5,14 +5,25 @@ from click.testing import CliRunner
 from tasep_core.reproduce import _catalogue
 from tasep_core.reproduce.cli import main
 
-PARAMETERS = (
-    'histories = 1000\nlengths = [300, 600]\nnote = "plain"\nseed = 1\noutput_dir = "draft-figures"'
-)
+PARAMETERS = """\
+histories = 1000
+lengths = [300, 600]
+note = "plain"
+gene_file = ""
+other_file = ""
+seed = 1
+output_dir = "draft-figures"
+"""
+CHECKS = """
+from tasep_core.reproduce import read_parameters
+read_parameters(globals(), lists=["lengths"], histories=(1, 10**6))
+"""
 SAVE = """
 import json, pathlib
-pathlib.Path(output_dir).mkdir()
-values = dict(histories=histories, lengths=lengths, note=note)
-pathlib.Path(output_dir, "{name}.json").write_text(json.dumps(values))
+from tasep_core._files import save
+genes = [pathlib.Path(file).read_text() for file in [gene_file, other_file] if file]
+values = dict(histories=histories, lengths=lengths, note=note, genes=genes)
+save(pathlib.Path(output_dir), {{"{name}.json": json.dumps(values).encode()}})
 """
 TROUBLE = """
 import os, time
@@ -40,11 +51,12 @@ def toy_notebooks(tmp_path, monkeypatch):
         cells = [
             nbformat.v4.new_markdown_cell("# A toy"),
             nbformat.v4.new_code_cell(PARAMETERS, metadata={"tags": ["parameters"]}),
+            nbformat.v4.new_code_cell(CHECKS, metadata={"tags": ["checks"]}),
             nbformat.v4.new_code_cell(SAVE.format(name=label.split("/")[1])),
             nbformat.v4.new_code_cell(last),
         ]
         kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-        metadata = {"kernelspec": kernel, "quick": {"histories": 10}}
+        metadata = {"kernelspec": kernel, "quick": {"histories": 10}, "writes": ".json"}
         nbformat.write(
             nbformat.v4.new_notebook(cells=cells, metadata=metadata), root / f"{label}.ipynb"
         )

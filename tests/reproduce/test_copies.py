@@ -51,7 +51,7 @@ def prepared(tmp_path, monkeypatch):
     """Edits lesson 2 of the originals, as a lecturer does who prepares a class."""
     root = shutil.copytree(ORIGINALS, tmp_path / "notebooks")
     monkeypatch.setattr("tasep_core.reproduce._catalogue.ROOT", root)
-    monkeypatch.setattr("tasep_core.reproduce._copies.ROOT", root)
+    monkeypatch.setattr("tasep_core.course._copies.ROOT", root)
     notebook = nbformat.read(root / LESSONS[1], 4)
     return notebook.cells, lambda: nbformat.write(notebook, root / LESSONS[1])
 

@@ -1,5 +1,4 @@
 import _thread
-import errno
 import hashlib
 import json
 import os
@@ -8,20 +7,18 @@ import subprocess
 import sys
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import psutil
 import pytest
 
-from support import PATIENCE, in_background
-from tasep_core.reproduce._runner import Outcome
+from support import PATIENCE, in_background, run_python
 
 pytestmark = pytest.mark.usefixtures("toy_notebooks")
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+    return {path.name: path.read_bytes() for path in Path(folder).glob("[!.]*")}
 
 
 def wait_until(condition):
@@ -42,6 +39,8 @@ def test_a_plain_run_fills_figures_and_is_repeatable(tasep, tmp_path):
         "histories": 1000,
         "lengths": [300, 600],
         "note": "plain",
+        "gene_file": "",
+        "other_file": "",
         "seed": 1,
     }
     assert (entry["notebook"], entry["seed"]) == ("paper/fig1_toy", 1) and "numpy" in entry[
@@ -91,6 +90,7 @@ def test_text_stays_text_in_parameters_and_folders(tasep):
         "histories": 5,
         "lengths": [3, 4],
         "note": note,
+        "genes": [],
     }
 
 
@@ -108,7 +108,9 @@ def test_the_users_own_python3_kernel_is_not_used(tasep, tmp_path, monkeypatch):
     [
         (["-p", "histroies", "5"], "did you mean 'histories'"),
         (["-p", "histories", "many"], "histories must be a whole number"),
-        (["-p", "lengths", "3;4"], "lengths must be whole numbers"),
+        (["-p", "lengths", "3;4"], "each of lengths must be a whole number"),
+        (["-p", "histories", "0"], "fig1_toy: histories must be between 1 and"),
+        (["-p", "gene_file", "."], "gene_file must be a file"),
         (["fig"], "fig1_toy, fig2_toy"),
         (["fog1_toy"], "did you mean 'fig1_toy'"),
         (["-f", "missing.yaml"], "missing.yaml"),
@@ -122,7 +124,8 @@ def test_mistakes_are_refused_before_anything_runs(tasep, arguments, message):
 
 def test_list_shows_the_quick_values_where_it_is_asked_for_them(tasep):
     listing = tasep("reproduce", "--quick", "--list").output
-    assert "    histories = 10\n    lengths = [300, 600]\n" in listing
+    assert "paper/fig1_toy: A toy\n    histories = 10\n    lengths = [300, 600]\n" in listing
+    assert not list(Path().iterdir())
 
 
 @pytest.mark.slow
@@ -133,30 +136,10 @@ def test_the_number_of_jobs_changes_no_byte(tasep):
     assert "0 is not in the range" in tasep("reproduce", "--jobs", 0).output
 
 
-@pytest.mark.parametrize(("jobs", "order"), [(1, ["fig1", "fig2"]), (2, ["fig2", "fig1"])])
-def test_side_by_side_the_longest_notebook_begins_first(tasep, monkeypatch, jobs, order):
-    begun = []
-
-    class Pool(ThreadPoolExecutor):
-        def submit(self, run, notebook, *arguments):
-            begun.append((self._max_workers, notebook.name.removesuffix("_toy")))
-            return super().submit(Outcome, notebook, {}, {}, None, None, [], 0.0)
-
-    monkeypatch.setattr("tasep_core.reproduce._catalogue._LONGEST", ["fig2_toy"])
-    monkeypatch.setattr("tasep_core.reproduce._runner.ThreadPoolExecutor", Pool)
-    assert tasep("reproduce", "--jobs", jobs).exit_code == 0
-    assert begun == [(jobs, name) for name in order]
-
-
-def test_list_shows_parameters_and_runs_nothing(tasep):
-    assert "paper/fig1_toy: A toy\n    histories = 1000" in tasep("reproduce", "--list").output
-    assert not list(Path().iterdir())
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("note", "message"),
-    [("fail", "in cell 4: ZeroDivisionError: on purpose"), ("die", "Kernel died")],
+    [("fail", "in cell 5: ZeroDivisionError: on purpose"), ("die", "Kernel died")],
 )
 def test_a_failure_is_named_and_costs_no_earlier_output(tasep, note, message):
     tasep("reproduce", "fig1")
@@ -172,29 +155,15 @@ def test_a_failure_is_named_and_costs_no_earlier_output(tasep, note, message):
 
 
 def test_a_kernel_that_needs_ports_does_not_warn_of_them(tasep, monkeypatch, capfd):
-    monkeypatch.setattr("tasep_core.reproduce._kernel._LONGEST_SOCKET_FOLDER", 0)
+    monkeypatch.setattr("tasep_core.reproduce._runner._LONGEST_SOCKET_FOLDER", 0)
     assert tasep("reproduce", "fig1").exit_code == 0
     assert "encryption" not in capfd.readouterr().err
 
 
-def refuse(path, *arguments, **options):
-    raise PermissionError(errno.EACCES, "refused", str(path))
-
-
-def test_a_scratch_folder_that_cannot_be_removed_is_no_failure(tasep, tmp_path, monkeypatch):
-    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    monkeypatch.setattr(os, "rmdir", refuse)
-    assert tasep("reproduce", "fig1").exit_code == 0
-    assert "fig1_toy.json" in contents("figures")
-    (scratch,) = tmp_path.glob("tasep-*")
-    assert not list(scratch.rglob("*.json"))
-
-
-def test_a_folder_that_takes_no_files_is_named_before_anything_runs(tasep, monkeypatch):
-    monkeypatch.setattr(Path, "touch", refuse)
-    result = tasep("reproduce", "fig1", "--out", "closed")
-    assert result.exit_code == 1 and "refused: 'closed'" in result.output
-    assert "Running" not in result.output
+def test_a_folder_that_cannot_be_made_is_named_before_anything_runs(tasep):
+    Path("file").touch()
+    result = tasep("reproduce", "fig1", "--out", "file/folder")
+    assert result.exit_code == 1 and "file" in result.output and "Running" not in result.output
 
 
 @pytest.mark.slow
@@ -273,3 +242,46 @@ cli.main()"""
 def test_a_notebooks_warnings_reach_the_terminal(toy_notebooks, tasep):
     result = tasep("reproduce", "fig1", "-p", "note", "warn")
     assert result.exit_code == 0 and result.stderr == "    Warning: look at column 3\n"
+
+
+def test_a_console_in_a_legacy_code_page():
+    code = """
+from tasep_core.display import check
+from tasep_core.reproduce.cli import main
+check(1, 1), check(1, 2), check(None, 1)
+main(["reproduce", "--list", "course"])"""
+    output = run_python(code, env=os.environ | {"PYTHONIOENCODING": "cp1252"}, encoding="cp1252")
+    assert output.startswith("Correct.\nNot yet") and "lesson6" in output
+
+
+def test_inputs_reach_the_notebook_and_the_manifest_but_their_paths_do_not(tasep, tmp_path):
+    for folder in ["one", "two"]:
+        Path(folder).mkdir()
+        Path(folder, "gène 1.dat").write_text(folder)
+    files = [
+        "-p",
+        "gene_file",
+        "one/gène 1.dat",
+        "-p",
+        "other_file",
+        Path("two/gène 1.dat").absolute(),
+    ]
+    assert tasep("reproduce", "fig1", *files, "--keep-notebooks").exit_code == 0
+    written = {path.name: path.read_text("utf-8") for path in Path("draft-figures").rglob("*.*")}
+    assert json.loads(written["fig1_toy.json"])["genes"] == ["one", "two"]
+    entry = json.loads(written["manifest.json"])["outputs"]["fig1_toy.json"]
+    assert entry["parameters"]["gene_file"] == entry["parameters"]["other_file"] == "gène 1.dat"
+    digest = hashlib.sha256(b"one").hexdigest()
+    assert entry["inputs"]["gene_file"] == {"name": "gène 1.dat", "sha256": digest}
+    assert (
+        json.loads(written["fig1_toy.ipynb"])["metadata"]["papermill"]["parameters"]["gene_file"]
+        == "gène 1.dat"
+    )
+    assert not [name for name, text in written.items() if tmp_path.name in text]
+
+
+@pytest.mark.slow
+def test_a_failed_notebook_is_kept_with_its_error(tasep):
+    assert tasep("reproduce", "fig1", "-p", "note", "fail", "--keep-notebooks").exit_code == 1
+    kept = json.loads(Path("draft-figures/notebooks/fig1_toy.ipynb").read_bytes())
+    assert kept["cells"][-1]["outputs"][0]["ename"] == "ZeroDivisionError"

@@ -17,7 +17,7 @@ from typing import Any
 import numba
 from numba.core import caching, serialize
 
-from tasep_core._files import replace_files
+from tasep_core._files import write_whole
 
 _CHECKSUM_BYTES = sha256().digest_size
 _NAME_DIGITS = 16  # 64 bits of the key in a file's name, which is ample to keep names apart
@@ -60,4 +60,4 @@ class KernelCache(caching.FunctionCache):
             if self._impl.check_cachable(compiled):
                 code = serialize.dumps(self._impl.reduce(compiled))
                 path = self._path(signature, compiled.codegen)
-                replace_files([(path, sha256(code).digest() + code)])
+                write_whole({path: sha256(code).digest() + code})

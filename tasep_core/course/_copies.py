@@ -9,9 +9,9 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from tasep_core._files import replace_files
+from tasep_core._files import holds, write_whole
+from tasep_core.course._lessons import Cell, for_nbgrader, for_students
 from tasep_core.reproduce._catalogue import ROOT, all_notebooks, has_tag, select
-from tasep_core.reproduce._lessons import Cell, for_nbgrader, for_students
 
 _GRADING_FILES = Path(__file__).with_name("grading")
 
@@ -69,7 +69,7 @@ def _write(
             if path.suffix == ".ipynb":
                 copies[path] = with_install_cell(copies[path], install_from)
 
-    to_write = {path: data for path, data in copies.items() if not _has_contents(path, data)}
+    to_write = {path: data for path, data in copies.items() if not holds(path, data)}
     # Unlike `Path.exists`, `lexists` also sees a broken link.
     in_the_way = [path for path in to_write if os.path.lexists(path)]
     if in_the_way and not force:
@@ -78,12 +78,8 @@ def _write(
             f"nothing was copied, since these files exist and differ:{listing}\n"
             "Choose another folder, or overwrite them with --force"
         )
-    replace_files(to_write.items())
+    write_whole(to_write)
     return list(copies)
-
-
-def _has_contents(path: Path, data: bytes) -> bool:
-    return path.is_file() and path.read_bytes() == data
 
 
 def _rewritten(lesson: Path, rewrite: Callable[[list[Cell], str], list[Cell]]) -> bytes:

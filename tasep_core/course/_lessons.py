@@ -7,8 +7,8 @@ An exercise is a cell tagged `answer`, then the cell that checks it, perhaps a c
 import re
 from typing import Any, NamedTuple
 
+from tasep_core.course._stubs import EXPLANATION, STUBS
 from tasep_core.reproduce._catalogue import has_tag
-from tasep_core.reproduce._stubs import EXPLANATION, STUBS
 
 Cell = dict[str, Any]
 
