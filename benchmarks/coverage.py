@@ -8,7 +8,6 @@ import itertools
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,10 +16,9 @@ from scipy import stats
 
 from tasep_core import Fit, Tasep, sample_exit_times, sample_signal
 from tasep_core.display import markdown_table
-from tasep_core.fitting._exit_law import law_of_exit_time
 from tasep_core.fitting._exit_times import checked_data, fit_to_law
-from tasep_core.fitting._result import new_fit
-from tasep_core.fitting._run_off import fit_to_curve, model_curve
+from tasep_core.fitting._model_curve import law_of_exit_time, signal_curve
+from tasep_core.fitting._run_off import Given, fit_to_curve
 from tasep_core.model._rules import Rules
 
 EXPERIMENTS = 500
@@ -47,25 +45,18 @@ class Outcome(NamedTuple):
 
     covered: float
     ratio_covered: float
-    warned: float
-
-
-def _with_cached_interval(fit: Fit) -> Fit:
-    """An interval costs more than its fit, and `_outcome` needs it three times."""
-    assert fit._report.interval is not None
-    report = fit._report._replace(interval=cache(fit._report.interval))
-    return new_fit(fit.rate, fit.spread, fit.background, fit.misfit, report)
+    refused: float
 
 
 def _outcome(experiment: Callable[[], Fit], repeats: int) -> Outcome:
     """Each experiment is also compared with the next one, so the true ratio is 1."""
-    fits = [_with_cached_interval(experiment()) for _ in range(repeats)]
+    fits = [experiment() for _ in range(repeats)]
     intervals = [fit.confidence_interval() for fit in fits]
     ratios = [fit.ratio(other) for fit, other in zip(fits, [*fits[1:], fits[0]], strict=True)]
     return Outcome(
         covered=sum(low <= TRUE_RATE <= high for low, high in intervals) / repeats,
         ratio_covered=sum(low <= 1 <= high for _, low, high in ratios) / repeats,
-        warned=sum(bool(fit._report.doubts) for fit in fits) / repeats,
+        refused=sum(bool(fit._report.faults) for fit in fits) / repeats,
     )
 
 
@@ -99,15 +90,15 @@ def of_exit_times(
                 interval=np.column_stack([before, before + frame]),
                 right=np.full(size - len(before), film_end),
             )
-        return fit_to_law(law, checked_data(data, delay=0), delay=0, spread=None)
+        return fit_to_law(MODELS[start], law, checked_data(data, delay=0), delay=0, spread=None)
 
     return _outcome(experiment, repeats)
 
 
-def of_curves(cells: int, spread: float, repeats: int = EXPERIMENTS) -> Outcome:
+def of_curves(cells: int, spread: float, delay: float, repeats: int = EXPERIMENTS) -> Outcome:
     """Each cell has its own factor, a few mRNAs, a noisy camera and some missing frames."""
-    rng = np.random.default_rng([cells, int(10 * spread)])
-    curve = model_curve(Rules(MODELS["run-off"]), WEIGHTS.astype(float), rng, progress=False)
+    rng = np.random.default_rng([cells, int(10 * spread), int(delay)])
+    curve = signal_curve(Rules(MODELS["run-off"]), WEIGHTS.astype(float), rng, progress=False)
     model, begin = _run(MODELS["run-off"])
     options: dict = {"weights": WEIGHTS, "rng": rng, "workers": 1}
     at_first = sample_signal(model, begin, 20_000, **options).mean
@@ -115,7 +106,7 @@ def of_curves(cells: int, spread: float, repeats: int = EXPERIMENTS) -> Outcome:
     def cell() -> np.ndarray:
         rate = TRUE_RATE * rng.lognormal(0, spread)
         signal = sample_signal(
-            model, np.maximum(begin + rate * TIMES, 0), MRNAS_IN_A_CELL, **options
+            model, np.maximum(begin + rate * (TIMES - delay), 0), MRNAS_IN_A_CELL, **options
         )
         measured = BACKGROUND + (1 - BACKGROUND) * signal.mean / at_first
         measured += rng.normal(0, CAMERA_NOISE, len(TIMES))
@@ -123,7 +114,7 @@ def of_curves(cells: int, spread: float, repeats: int = EXPERIMENTS) -> Outcome:
 
     def experiment() -> Fit:
         signal = np.array([cell() for _ in range(cells)])
-        return fit_to_curve(curve, TIMES, signal, delay=0, spread=None, background=None)
+        return fit_to_curve(MODELS["run-off"], curve, TIMES, signal, Given())
 
     return _outcome(experiment, repeats)
 
@@ -137,4 +128,4 @@ def _show(function: Callable[..., Outcome], **choices: list) -> None:
 
 if __name__ == "__main__":
     _show(of_exit_times, start=list(MODELS), times=[20, 200], spread=[0, 0.3], frames=[False, True])
-    _show(of_curves, cells=[10, 30], spread=[0, 0.3])
+    _show(of_curves, cells=[10, 30], spread=[0, 0.3], delay=[0, 10])

@@ -9,7 +9,7 @@ from tasep_core.fitting import read_signal
 
 
 def seconds_for_fits() -> pd.DataFrame:
-    minutes, curves = read_signal("tasep_core/data/utag.csv")
+    minutes, curves = read_signal("tasep_core/data/utag.csv", columns="*")
     gene = Tasep(0, 1968, footprint=9, entry_rate=0.01)
     tags = np.minimum(24 * np.arange(1, 1969) // 405, 24)
     cells = curves[0] + np.random.default_rng(1).normal(0, 0.15, (30, len(minutes)))

@@ -1,6 +1,6 @@
 """Build the book into a folder that is new, or that holds an unchanged earlier build.
 
-Hidden files there, such as those of git, are left alone.
+Pages that the book no longer has are deleted. Hidden files, such as those of git, are left alone.
 """
 
 import argparse
@@ -38,8 +38,10 @@ def build(folder: Path) -> None:
         built = visible_files(site)
         for name in sorted(built):  # One at a time, since a system limits the open files.
             save(folder, {name: (site / name).read_bytes()})
-    require_ours(folder, earlier - built)  # Someone may have edited one during the build.
-    for name in earlier - built:
+    # Sphinx's own files are pages, or lie in folders such as _images. Others may be our figures.
+    outdated = [name for name in earlier - built if name.endswith(".html") or name[0] == "_"]
+    require_ours(folder, outdated)  # Someone may have edited one during the build.
+    for name in outdated:
         (folder / name).unlink()
     print(f"The book is {folder / 'index.html'}")
 

@@ -1,8 +1,8 @@
-"""Writing files without losing any.
+"""Reading users' files, and writing files without losing any.
 
-There is one rule: a file is replaced only if this project wrote it, and nobody has changed it
-since. To know that, we note the digest of each file in a hidden record beside it, before we write
-the file. The manifest of `tasep reproduce` counts too, since a clone has that but no record.
+There is one rule for writing: a file is replaced only if this project wrote it, and nobody has
+changed it since. To know that, we note each file's digest in a hidden record beside it, before we
+write the file. The manifest of `tasep reproduce` counts too, since a clone has that but no record.
 """
 
 import hashlib
@@ -15,12 +15,34 @@ from pathlib import Path
 from typing import Any
 
 import safer
+from charset_normalizer import from_bytes
 from filelock import BaseFileLock, FileLock
+
+from tasep_core._limits import Limit
 
 MANIFEST = "manifest.json"
 _MANIFEST_VERSION = 1
 _RECORD = ".tasep-written"  # A line has a digest and a name, as `sha256sum` prints them.
 _LOCK = ".tasep-lock"
+_ENCODINGS = ["utf_8", "utf_16", "cp1252", "utf_16_le", "utf_16_be"]  # the likeliest first
+_MOST_NOISE = 0.9  # The library takes the digits and signs of a table for noise.
+
+
+def read_bytes(path: Path, limit: Limit) -> bytes:
+    with path.open("rb") as file:
+        data = file.read(limit.most + 1)
+    limit.enforce(len(data), str(path))
+    return data
+
+
+def text_of(path: Path, data: bytes) -> str:
+    matches = from_bytes(data, cp_isolation=_ENCODINGS, threshold=_MOST_NOISE)
+    if not matches:
+        raise ValueError(f"{path} is not text in UTF-8, UTF-16 or Windows-1252")
+    # A table has too few words for the library to rank the encodings by their language.
+    return str(
+        min(matches, key=lambda match: min(map(_ENCODINGS.index, match.could_be_from_charset)))
+    )
 
 
 def save(folder: Path, files: Mapping[str, bytes]) -> None:

@@ -29,8 +29,6 @@ class Limit(NamedTuple):
 
 _USE_SAMPLING = "use sample_exit_times"
 _USE_FEWER = "use a smaller number"
-_LOAD_IT_YOURSELF = "load it with NumPy or pandas"
-_SAVE_ONE_SHEET = "copy the table to a file of its own"
 
 # The model
 
@@ -141,9 +139,6 @@ INDEPENDENT_PARTICLES = Limit(
 
 # Fitting
 
-FITTED_TIMES = Limit(10**5, "exit times in a fit", "fit a random part of them")
-FITTED_FRAMES = Limit(10**4, "frames in a fit", "average neighbouring frames")
-FITTED_VALUES = Limit(10**7, "values of a signal in a fit", "average groups of cells")
 SETTLING_HOPS = Limit(
     5 * 10**7,
     "hops to reach the stationary state before a fit",
@@ -156,7 +151,3 @@ ANIMATION_FRAMES = Limit(2000, "frames in an animation", _USE_FEWER)
 DRAWN_SITES = Limit(10**5, "sites in a picture", "plot a density_profile")
 PLAYED_SITES = Limit(2000, "sites in a player", "use plot_space_time(simulate(...))")
 PLAYED_HOPS = Limit(10**7, "hops in one history of a player", "use simulate or a sampler")
-TABLE_BYTES = Limit(10**7, "bytes in a file with a table", _LOAD_IT_YOURSELF)
-WORKBOOK_BYTES = Limit(5 * 10**7, "bytes in a workbook after unpacking", _SAVE_ONE_SHEET)
-SHEET_CELLS = Limit(2 * 10**6, "cells in a sheet, the empty ones between included", _SAVE_ONE_SHEET)
-SEQUENCE_BYTES = Limit(10**6, "bytes in a sequence file", "does it hold just one gene?")

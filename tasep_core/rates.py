@@ -1,29 +1,42 @@
-"""Rates from a table, such as a spreadsheet, pandas or R writes. The steps are in `_tables`."""
+"""Hop rates from a table, with a row for each site or for each kind of codon."""
 
-import math
 import os
-import warnings
+import re
 from pathlib import Path
 
 import numpy as np
 
 from tasep_core import _checks
+from tasep_core._cells import read_sheet
 from tasep_core._checks import Floats
-from tasep_core._tables import codons
-from tasep_core._tables.arguments import name_or_number, require_path
-from tasep_core._tables.cells import is_codon, is_number
-from tasep_core._tables.columns import column_as_asked, find_column, refuse_times
-from tasep_core._tables.files import FilePath, read_grid
-from tasep_core._tables.grid import HOW_TO_SKIP, Column, Table, quote
-from tasep_core._tables.header import table_from_grid
-from tasep_core._tables.names import Meaning, meaning_of
-from tasep_core._tables.numbers import numbers_of
-from tasep_core._tables.positions import check_positions, position_columns
+from tasep_core._files import read_bytes, text_of
+from tasep_core._limits import Limit
+from tasep_core._tables import (
+    HOW_TO_SKIP,
+    NUMBER,
+    SITE_NAME,
+    Column,
+    Table,
+    checked_choice,
+    checked_path,
+    is_codon,
+)
 
 __all__ = ["read_rates"]
 
-# In these files, a spreadsheet or pandas writes a lone missing value as an empty line.
-_SPREADSHEET_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls")
+_UNIT_OF_TIME = r"(m?s|sec|second|min|minute|h|hour)"
+_PER_TIME = rf"(1|aa|codons?|sites?)?[ _]?((/ ?|per[ _]){_UNIT_OF_TIME}|{_UNIT_OF_TIME}(\^?-1|⁻¹))"
+_RATE_NAME = re.compile(
+    r"((elongation|translation|decoding|hop|hopping|codon|mean)[ _]?)*(rates?|speeds?|velocity|k)"
+    rf"(_el|_elong)?([ _,]+{_PER_TIME}| ?[(\[]{_PER_TIME}[)\]])?",
+    re.IGNORECASE,
+)
+_RATE_UNIT = re.compile(rf"[(\[]?{_PER_TIME}[)\]]?", re.IGNORECASE)
+_SPEAKS_OF_TIME = re.compile(r".*(time|dwell|duration|tau\b).*|[(\[]?(t|s|ms|min)[)\]]?", re.I)
+_SUMMARY = re.compile(r"total|sum|mean|average|median", re.IGNORECASE)
+_STOP_CODONS = ["TAA", "TAG", "TGA"]
+_KINDS_OF_CODONS, _KINDS_OF_AMINO_ACIDS = 61, 20  # without the stops
+_SEQUENCE_BYTES = Limit(10**6, "bytes in a sequence file", "does it hold just one gene?")
 
 
 def read_rates(
@@ -36,21 +49,19 @@ def read_rates(
 ) -> Floats:
     r"""The rates in a table with a row for each site, as an array for `hop_rate`.
 
-    The table is a text file or an Excel workbook. In a text file, tabs, semicolons, commas or
-    spaces separate the cells. Titles, a header, comments and site numbers are optional. A number
-    has a decimal point or comma and no thousands separator, so ``1,234`` is 1.234. A bad rate or an
-    ambiguous table raises `ValueError`, with the file and the line.
+    The table is a text file or a workbook. Titles, a header, comments and site numbers are
+    optional. Nothing is guessed: an ambiguous table raises `ValueError` with advice.
 
     Parameters
     ----------
     path
         The file with the table.
     column
-        A name in the header, or a number counted from 0 that includes any index column. It is
-        needed where the header does not say which of several columns holds the rates.
+        A name in the header, or a number counted from 0. By default it is the one column called
+        rate, speed, velocity or k, or else the only column of numbers besides the site numbers.
     holds
-        ``"rates"``, or ``"times"`` for mean dwell times, whose reciprocals are returned. By default
-        the numbers are rates, but a header that speaks of a time is refused until `holds` is given.
+        ``"rates"``, or ``"times"`` for mean dwell times, whose reciprocals are returned. It is
+        needed unless the column is called a rate, or has no name.
     sequence
         A FASTA file or a plain file with one coding sequence, as DNA or RNA. The table then has a
         row for each kind of codon, and the result has a rate for each codon of the gene. A final
@@ -59,147 +70,188 @@ def read_rates(
         The name of a workbook's sheet, or its number counted from 0. It is needed where several
         sheets hold numbers.
 
-    Returns
-    -------
-    ndarray
-        The rates of sites 1..L, of shape (L,).
-
     Examples
     --------
-    >>> import pathlib, tempfile
-    >>> from tasep_core import Tasep, read_rates
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     path = pathlib.Path(folder, "gene.csv")
-    ...     _ = path.write_text("site;codon;rate\n1;ATG;6,5\n2;ACT;12\n")
-    ...     rates = read_rates(path)
-    >>> Tasep(1, len(rates), hop_rate=rates)
-    Tasep(N=1, L=2, hop_rate=(6.5, 12.0))
+    >>> from pathlib import Path
+    >>> from tasep_core import read_rates
+    >>> _ = Path("gene.csv").write_text("site;codon;rate\n1;ATG;6,5\n2;ACT;12\n")
+    >>> read_rates("gene.csv").tolist()
+    [6.5, 12.0]
     """
-    require_path("path", path)
-    if sequence is not None:
-        require_path("sequence", sequence)
+    gene = None if sequence is None else checked_path("sequence", sequence)
     if holds is not None:
         _checks.one_of("holds", holds, ["rates", "times"])
-    column = name_or_number("column", column)
-    sheet = name_or_number("sheet", sheet)
+    column = checked_choice("column", column)
+    table = Table(read_sheet(checked_path("path", path), checked_choice("sheet", sheet)))
 
-    grid = read_grid(path, sheet)
-    codons.refuse_table_of_usage(grid)
-    table = table_from_grid(grid, column if isinstance(column, str) else None, "column")
-    _refuse_all_rates_on_one_line(table)
+    sites = _site_numbers(table)
+    chosen = _default(table, sites, holds) if column is None else table.the_one("column", column)
+    _require_no_lost_first_row(table, chosen)
+    if holds is None and not _is_known_as_rates(table, chosen):
+        problem = f"column {chosen} may hold rates or mean dwell times"
+        raise table.question(problem, "say which, with holds='rates' or holds='times'")
 
-    positions = position_columns(table)
-    if column is None:
-        chosen = find_column(table, positions, holds)
-    else:
-        chosen = column_as_asked(table, column)
-    if holds is None:
-        refuse_times(table, chosen)
-
-    rates = _rates_in(table, chosen, holds)
-    if sequence is not None:
-        return _rates_of_gene(table, rates, sequence)
-
-    # Each row is a site, so a row that is lost or added would shift all later rates.
-    _refuse_missing_rates(table, chosen, rates)
-    check_positions(table, [other for other in positions if other is not chosen])
-    codons.refuse_title_or_total(table)
-    codons.refuse_table_of_codons(table)
-    _refuse_count_above_rates(table)
-    _question_empty_lines(table, path)
+    values = table.numbers(chosen)
+    for line, cell, value in zip(table.lines, chosen.cells, values.tolist(), strict=True):
+        if np.isnan(value) and gene is None:
+            raise table.error(f"{cell!r} is no number, so the rate is missing; {HOW_TO_SKIP}", line)
+        if value < 0 or (holds == "times" and value < np.finfo(float).tiny):
+            raise table.error(f"{cell!r} gives no rate that is finite and at least 0", line)
+    rates = 1 / values if holds == "times" else values
+    if gene is not None:
+        return _rates_of_gene(table, rates, gene)
+    _require_a_row_for_each_site(table, [each for each in sites if each is not chosen])
     return rates
 
 
-def _rates_in(table: Table, column: Column, holds: str | None) -> Floats:
-    """The rate that each row gives, or nan where its number is missing."""
-    numbers = numbers_of(table, column)
-    for line, cell, number in zip(table.lines, column.cells, numbers.tolist(), strict=True):
-        if number < 0:
-            raise table.source.error(line, f"{quote(cell)} is negative")
-        if holds == "times" and (number == 0 or 1 / number == math.inf):
-            raise table.source.error(line, f"a time of {quote(cell)} gives no finite rate")
-    if holds == "times":
-        return 1 / numbers
-    return numbers
+def _site_numbers(table: Table) -> list[Column]:
+    """The columns of numbers that are called so. Failing that, the first may count from 0 or 1."""
+    named = [each for each in table.columns if each.has_numbers and each.is_called(SITE_NAME)]
+    first, *others = table.columns
+    if named or first.is_called(_RATE_NAME) or all(is_codon(each.cells[0]) for each in others):
+        return named
+    if not all(map(NUMBER.fullmatch, first.cells)):
+        return []
+    numbers = table.numbers(first)
+    counts = np.all(numbers % 1 == 0) if first.is_unnamed else np.all(np.diff(numbers) == 1)
+    return [first] if numbers[0] in [0, 1] and counts else []
 
 
-def _rates_of_gene(table: Table, rates: Floats, sequence: FilePath) -> Floats:
+def _default(table: Table, sites: list[Column], holds: str | None) -> Column:
+    others = [column for column in table.columns if column not in sites]
+    name = _SPEAKS_OF_TIME if holds == "times" else _RATE_NAME
+    found = [column for column in others if column.is_called(name)]
+    if len(found) != 1:
+        found = [column for column in found or others if column.has_numbers]
+    if len(found) != 1:
+        advice = "choose with column=, and unless that is called a rate, give holds= too"
+        raise table.question(f"{len(found) or 'no'} columns could be the rates", advice)
+    return found[0]
+
+
+def _is_known_as_rates(table: Table, column: Column) -> bool:
+    if column.is_called(_RATE_NAME):
+        return not column.is_called(_SPEAKS_OF_TIME)
+    if not column.is_unnamed:
+        return False
+    above = " ".join(cell for row in table.rows_above for cell in row.cells)
+    return not _SPEAKS_OF_TIME.fullmatch(above)
+
+
+def _require_no_lost_first_row(table: Table, column: Column) -> None:
+    """A word in the place of the first rate must not pass for one more row of the header."""
+    is_numbered = len(table.columns) > 1 and table.columns[0].has_numbers
+    if is_numbered or len(table.header) < 2 or not column.is_called(_RATE_NAME):
+        return
+    last_row = table.header[-1]
+    last = "".join(last_row.cells[column.number : column.number + 1])
+    if not (_RATE_NAME.fullmatch(last) or _RATE_UNIT.fullmatch(last) or _SUMMARY.fullmatch(last)):
+        problem = f"{last!r} is no number and no unit, so a rate may be missing; {HOW_TO_SKIP}"
+        raise table.error(problem, last_row.line)
+
+
+def _require_a_row_for_each_site(table: Table, sites: list[Column]) -> None:
+    """A row that is lost or added would shift all the later rates."""
+    for column in sites:
+        numbers = table.numbers(column)
+        step = np.diff(numbers[:2]).max(initial=1)
+        due = numbers[0] + np.nan_to_num(step, nan=1) * np.arange(len(numbers))
+        for row in np.flatnonzero(numbers != due)[:1]:
+            problem = f"site {column.cells[row]!r} where {due[row]:g} is due"
+            raise table.error(problem, table.lines[row])
+
+    first, count = table.columns[0], len(table.lines)
+    if len(table.columns) == 1:
+        start = table.header[-1].line if table.header else table.lines[0]
+        for row in table.sheet.rows:
+            is_by_pandas = not table.header and table.sheet.separator and row.cells == [""]
+            if (row.line > start or is_by_pandas) and not any(row.cells) and not row.is_comment:
+                raise table.error("an empty row, or a missing rate? Fill it or delete it", row.line)
+        before_commas = [cell.partition(",")[0] for cell in first.cells if "," in cell]
+        counting = [[str(start + row) for row in range(count)] for start in [0, 1]]
+        if before_commas in counting and not first.is_called(_RATE_NAME):
+            raise table.error("decimal commas, or sites and rates? Head it with rate, or site,rate")
+    elif table.sheet.separator == "," and _RATE_UNIT.fullmatch(table.columns[1].name):
+        raise table.error("two columns, or decimal commas? Write the header as rate (1/s)")
+    elif count == 1 and not table.header and sum(each.has_numbers for each in table.columns) > 1:
+        raise table.error("one site, or all the rates on a line? Give each rate a line")
+    # pandas numbers its columns, and programs in C and Fortran begin a list with its length.
+    first_row = [column.cells[0] for column in table.columns]
+    if not table.header and not sites and first_row in [["0"], ["0", "1"], [str(count - 1)]]:
+        raise table.error("data or a heading? Put a header with rate above it, or in its place")
+
+    for column in table.columns:
+        _require_labels_of_sites(table, column, has_site_numbers=bool(sites))
+
+
+def _require_labels_of_sites(table: Table, column: Column, has_site_numbers: bool) -> None:
+    labels = [cell.upper().replace("U", "T") for cell in column.cells]
+    are_codons = 2 * sum(map(is_codon, labels)) > len(labels)
+    for line, cell, label in zip(table.lines, column.cells, labels, strict=True):
+        is_no_codon = are_codons and not is_codon(label) and label not in ["STOP", "*", ""]
+        if is_no_codon or (column is table.columns[0] and _SUMMARY.fullmatch(cell)):
+            raise table.error(f"{cell!r} names no site; {HOW_TO_SKIP}", line)
+    if has_site_numbers or len(set(labels)) < len(labels):
+        return
+    if are_codons and len(labels) >= _KINDS_OF_CODONS:
+        raise table.error("each codon comes once, so this is no gene; give one with sequence=")
+    is_short_word = all(re.fullmatch(r"[A-Z*]|[A-Z]{3,4}", label) for label in labels)
+    if is_short_word and not are_codons and len(labels) >= _KINDS_OF_AMINO_ACIDS:
+        raise table.error("each of the 20 amino acids comes once, so this is no gene")
+
+
+def _rates_of_gene(table: Table, rates: Floats, path: Path) -> Floats:
     """Look up each codon of a gene in a table that has a row for each kind of codon."""
-    rate_of = {
-        codon: rates[row]
-        for codon, row in codons.row_of_each_codon(table).items()
-        if not np.isnan(rates[row])
-    }
-    gene = codons.read_codons(sequence)
-    inside = list(enumerate(gene[:-1], start=1))
-    if len(gene) > 1 and gene[-1] in codons.STOP_CODONS and gene[-1] not in rate_of:
+    found = [
+        column
+        for column in table.columns
+        if any(is_codon(cell.upper()) for cell in column.cells)
+        and "anti" not in column.name.lower()
+    ]
+    if len(found) != 1:
+        found = [column for column in found if column.is_called(SITE_NAME)]
+    if len(found) != 1:
+        raise table.question("no single column holds codons", "sequence= needs one called codon")
+
+    rate_of: dict[str, float] = {}
+    for line, cell, rate in zip(table.lines, found[0].cells, rates, strict=True):
+        codon = cell.upper().replace("U", "T")
+        if codon in rate_of or not (is_codon(codon) or codon == "STOP"):
+            raise table.error(f"{cell!r} is no codon, or comes twice; {HOW_TO_SKIP}", line)
+        rate_of[codon] = rate
+    for stop in _STOP_CODONS:
+        if np.isnan(rate_of.get(stop, np.nan)):
+            rate_of[stop] = rate_of.get("STOP", np.nan)
+
+    gene = _read_codons(path)
+    if len(gene) > 1 and gene[-1] in _STOP_CODONS and np.isnan(rate_of[gene[-1]]):
         gene.pop()
-
     for site, codon in enumerate(gene, start=1):
-        if codon not in rate_of:
-            kind = "the stop codon " if codon in codons.STOP_CODONS else ""
-            raise ValueError(
-                f"{sequence}: codon {site}, at position {3 * site - 2}, is {kind}{codon}, "
-                f"for which {table.source.name} has no number"
-            )
-
-    inner_stops = [site for site, codon in inside if codon in codons.STOP_CODONS]
-    if inner_stops:
-        site = inner_stops[0]
-        warnings.warn(
-            f"{sequence}: codon {site} of {len(gene)}, at position {3 * site - 2}, is the stop "
-            f"codon {gene[site - 1]}, but the sites go on past it; supply the coding sequence "
-            "alone, unless ribosomes do read through",
-            stacklevel=3,
-        )
+        if np.isnan(rate_of.get(codon, np.nan)):
+            raise ValueError(f"{path}: codon {site} is {codon}, for which the table has no number")
     return np.array([rate_of[codon] for codon in gene])
 
 
-def _refuse_missing_rates(table: Table, column: Column, rates: Floats) -> None:
-    missing = np.flatnonzero(np.isnan(rates))
-    if len(missing) == 0:
-        return
-    row = missing[0]
-    problem = f"{quote(column.cells[row])} is no number, so the rate is missing"
-    if len(missing) == len(rates):
-        problem += f"; all rates are missing from column {column.describe()}"
-    elif not any(
-        is_number(other.cells[row]) or is_codon(other.cells[row]) for other in table.columns
-    ):
-        problem += f"; {HOW_TO_SKIP}"  # It may be a footnote.
-    raise table.source.error(table.lines[row], problem)
+def _read_codons(path: Path) -> list[str]:
+    text = text_of(path, read_bytes(path, _SEQUENCE_BYTES))
+    if re.match(r"\s*(LOCUS|ID) ", text):
+        raise ValueError(f"{path} is in the GenBank or EMBL format; give its CDS alone, as FASTA")
+    lines = [line.strip() for line in text.splitlines()]
+    lines = [line for line in lines if line and not line.startswith(("#", ";"))]
+    if any(line.startswith(">") for line in lines[1:]):
+        raise ValueError(f"{path} has a second record; give one gene alone")
+    letters = "".join("".join(line.split()) for line in lines if not line.startswith(">"))
+    letters = letters.upper().replace("U", "T")
+    if stranger := re.search("[^ACGT]", letters):
+        raise ValueError(f"{path}: {stranger[0]!r} at position {stranger.end()} is no nucleotide")
+    if not letters or len(letters) % 3:
+        raise ValueError(f"{path} has {len(letters)} nucleotides, which are no whole codons")
 
-
-def _refuse_all_rates_on_one_line(table: Table) -> None:
-    """A single row of several numbers without a header may be one site, or all of them."""
-    if len(table.lines) > 1 or table.columns[0].name is not None:
-        return
-    if sum(is_number(column.cells[0]) for column in table.columns) > 1:
-        raise table.source.error(
-            table.lines[0], "one site, or all rates on a line? Add a header, or give each a line"
-        )
-
-
-def _refuse_count_above_rates(table: Table) -> None:
-    """Programs in C and Fortran often begin a list with its length."""
-    if len(table.columns) > 1:
-        return
-    name, cells = table.columns[0].name, table.columns[0].cells
-    if cells[0] == str(len(cells) - 1) and meaning_of(name) not in (Meaning.RATE, Meaning.TIME):
-        raise table.source.error(
-            table.lines[0], "a count, or a rate? Put # before a count, or the header rate above it"
-        )
-
-
-def _question_empty_lines(table: Table, path: FilePath) -> None:
-    """In a table of one column, an empty line and a missing rate look the same."""
-    used_columns = [column for column in table.columns if any(column.cells)]
-    if len(used_columns) > 1 or not table.empty_lines:
-        return
-    line = table.empty_lines[0]
-    doubt = "an empty row, or a missing rate? Fill it in or delete it"
-    if Path(path).suffix.lower() in _SPREADSHEET_SUFFIXES:
-        raise table.source.error(line, doubt)
-    warnings.warn(
-        f"{table.source.place(line)}: {doubt}. It was not counted as a site", stacklevel=3
-    )
+    gene = re.findall("...", letters)
+    for site, codon in enumerate(gene[:-1], start=1):
+        if codon in _STOP_CODONS:
+            raise ValueError(
+                f"{path}: codon {site} of {len(gene)}, at position {3 * site - 2}, is the stop "
+                f"codon {codon}; give the coding sequence alone"
+            )
+    return gene

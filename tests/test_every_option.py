@@ -306,8 +306,8 @@ def test_stationary_states(model):
 @pytest.mark.parametrize("model", MODELS[::7], ids=lambda model: repr(model)[15:])
 def test_fits_find_the_factor_on_all_rates(model, monkeypatch):
     """A fit takes a while, so this tries every seventh model."""
-    monkeypatch.setattr("tasep_core.fitting._exit_law._MOST_HISTORIES", 5000)
-    monkeypatch.setattr("tasep_core.fitting._run_off._MOST_HISTORIES", 5000)
+    monkeypatch.setattr("tasep_core.fitting._model_curve._MOST_HISTORIES_FOR_A_LAW", 5000)
+    monkeypatch.setattr("tasep_core.fitting._model_curve._MOST_HISTORIES_FOR_A_SIGNAL", 5000)
     reasons, exact = obstacles(model, "ring", "entry_until"), reference(model)
     times = np.linspace(0, 16, 33)
     now, step = exact.at(200 if model.entry_rate else 0), expm(exact.without_entry * times[1])
@@ -317,7 +317,8 @@ def test_fits_find_the_factor_on_all_rates(model, monkeypatch):
 
     scaled = signal / signal[0]
     if fit := answer(
-        lambda: tc.fit_run_off(model, times / 3, scaled, background=0, rng=5), reasons
+        lambda: tc.fit_run_off(model, times / 3, scaled, weights=1, delay=0, background=0, rng=5),
+        reasons,
     ):
         assert_close(fit.rate, 3, rtol=0.05)
 

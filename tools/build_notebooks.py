@@ -25,7 +25,7 @@ def build(py: Path) -> None:
     script = jupytext.read(py, config=CONFIG)
     stored = nbformat.read(ipynb, 4) if ipynb.exists() else script
     sides = edited(script, stored)
-    side = os.environ.get("KEEP") if len(sides) == 2 else "".join(sides) or "py"
+    side = os.environ.get("KEEP") if len(sides) == 2 else next(iter(sides), "py")
     if side not in ["py", "ipynb"]:
         raise ValueError("both files were edited. Merge them into one, and add KEEP=py or ipynb")
     notebook = stored if side == "ipynb" else combine_inputs_with_outputs(script, stored)

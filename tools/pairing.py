@@ -1,8 +1,8 @@
 """jupytext pairs each notebook's .py with its .ipynb. This guard says which of the two was edited.
 
 jupytext itself goes by timestamps, which a checkout sets at random. So the .ipynb stores a digest
-of what both files held when they last agreed. For the same reason the settings are here and not in
-a jupytext.toml, where any JupyterLab would find them and pair the files without the guard.
+of what both files held when they last agreed. The settings are not in a jupytext.toml, since
+any JupyterLab would find them there, and pair the files without this guard.
 """
 
 import hashlib

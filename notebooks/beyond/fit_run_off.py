@@ -38,10 +38,10 @@
 # `signal_file = "mine.csv"`, and choose *Run All*. There a relative path starts from this
 # notebook's folder, and on the command line from the folder that you are in.
 #
-# The file is a text table or an Excel workbook. It has a column of times, and then a column for
-# the mean or one for each cell, scaled to 1 before the drug. With a column for each cell, the rate
-# also gets a confidence interval. Without `time_unit`, rates are in codons per unit of your time.
-# If it is not certain which columns are which, the notebook asks for `time_column` and `columns`.
+# The file is a text table or a workbook. It has a column of times, and then a column for the mean
+# or one for each cell, scaled to 1 before the drug. With a column for each cell, the rate also gets
+# a confidence interval. Without `time_unit`, rates are in codons per unit of your time. Where the
+# table or the gene leaves something open, an error names the parameter that settles it.
 #
 # **To compare two conditions**, add `-p columns "ctrl*" -p compare_columns "drug*"`, where `*`
 # stands for any text. You get both fits, and the ratio of the second rate to the first. If each
@@ -54,6 +54,7 @@ time_column = ""  # the name or number (from 0) of the column of times, if you a
 columns = ""  # the curves: names, numbers or patterns such as ctrl*, with commas between them
 compare_columns = ""  # likewise, the curves of a second condition
 compare_time_column = ""  # that condition's column of times, if it has one of its own
+transposed = ""  # True if each cell has a row, or False; only if you are asked for it
 time_unit = ""  # of your times: "s", "min", "h", or a number of seconds; gives rates per second
 L = 0  # the codons of your gene; a signal_file needs this or a rates_file
 rates_file = ""  # a table with your gene's rate at each codon; only their ratios matter
@@ -62,42 +63,43 @@ sequence_file = ""  # a FASTA file with the gene, if that table has a row for ea
 rates_column = ""  # the name or number (from 0) of its column of rates, if you are asked for it
 rates_sheet = ""  # likewise its sheet, if it is a workbook
 tags = 24  # how many tags the gene has
-tagged_length = 0  # the tags lie evenly in this many first codons; 0 makes all ribosomes alike
+tagged_length = None  # the tags lie evenly in this many first codons; 0 makes all ribosomes alike
 footprint = 9  # the codons that a ribosome covers
-delay = 0.0  # when entry stops, in the table's unit of time
+delay = None  # when entry stops, in the table's unit of time; by default, it is fitted
 background = None  # what the signal falls to, if you know it; by default, it is fitted
+spread = None  # how much the rates of the mRNAs vary, if you know it; by default, it is fitted
 entry_rate = 0.01  # as a share of the hop rate
+check = True  # False shows a fit even if the model plainly does not describe the data
 entry_rates = [0.001, 0.003, 0.01, 0.03, 0.1]  # others to try, likewise
 films = 200  # simulated exit times, in the last part
 seed = 1
 output_dir = "draft-figures"
 
 # %% tags=["checks"]
-from tasep_core.reproduce import read_gene, read_parameters
+from tasep_core.reproduce import read_gene, read_parameters, renaming
 
 read_parameters(
-    globals(), lists=["entry_rates"], tags=(1, 10**5), films=(10, 10**5), entry_rates=(1e-4, 1)
+    globals(), lists=["entry_rates"], tags=(1, 10**5), films=(2, 10**5), entry_rates=(1e-4, 1)
 )
-gene_rates = read_gene(rates_file, rates_column, holds, sequence_file, rates_sheet)
-entry_rates = sorted(set(entry_rates))
-of_the_table = [sheet, time_column, columns, compare_columns, rates_file, L, tagged_length]
-if not signal_file and (any(of_the_table) or time_unit not in ("", "min")):
+with renaming(column="rates_column", sheet="rates_sheet"):
+    gene_rates = read_gene(rates_file, rates_column, holds, sequence_file, rates_sheet)
+of_your_own = [sheet, time_column, columns, compare_columns, rates_file, L, tagged_length]
+if not signal_file and (any(of_your_own) or time_unit not in ("", "min")):
     raise ValueError("a parameter that describes your table or your gene needs a signal_file")
 if signal_file and not (L or rates_file):
     raise ValueError("a signal_file needs L, the number of codons of its gene, or a rates_file")
 if rates_file and L not in (0, len(gene_rates)):
     raise ValueError(f"L is {L}, but rates_file gives {len(gene_rates)} rates; leave L out")
-if compare_columns and not columns:
-    raise ValueError("compare_columns needs columns, the curves of the first condition")
-if compare_time_column and not compare_columns:
-    raise ValueError("compare_time_column needs compare_columns, the curves of a second condition")
+if signal_file and (tagged_length is None or (tagged_length == 0 and tags != 24)):
+    raise ValueError("give tagged_length, the codons that hold the tags; 0 takes no tags")
+if signal_file and not 0 <= tagged_length <= (L or len(gene_rates)):
+    raise ValueError("tagged_length must be between 0 and the length of the gene")
+if (compare_columns and not columns) or (compare_time_column != "" and not compare_columns):
+    raise ValueError("compare_time_column needs compare_columns, and that needs columns")
 
 # %% tags=["folded"]
-import re
 import textwrap
-import warnings
-from collections import Counter
-from importlib.resources import as_file, files
+from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
 
@@ -115,246 +117,250 @@ use_style()
 # %% [markdown]
 # ## The experiments
 #
-# For each curve we need the length $L$ of the gene, and where its tags lie. The authors also fitted
-# an exclusion process to their curves, and we keep their rates for comparison.
+# For each curve we need the length $L$ of the gene, and where its tags lie. With your own file, the
+# output below names the columns that were used, and those that were left out.
 
 
-# %%
+# %% tags=["folded"]
 class Experiment(NamedTuple):
     times: np.ndarray
     signal: np.ndarray  # a row for each cell, or one row for the mean
     L: int
     tagged_length: int
-    authors_rate: float = np.nan
+    summary: str = ""  # of the columns that were read
 
 
-def read_condition(wanted, clock):
+def read_condition(curves, clock, **parameters):
     """The times, and the curves that a text such as "ctrl*, extra" names."""
-    names = [name.strip() for name in str(wanted).split(",") if name.strip()]
-    page = int(sheet) if str(sheet).isdecimal() else sheet or None
-    try:
-        return read_signal(signal_file, sheet=page, time=str(clock) or None, columns=names or None)
-    except ValueError as error:  # In this notebook, the argument `time` has another name.
-        raise ValueError(str(error).replace("time=", "time_column=")) from None
-
-
-try:
-    seconds_per_unit = float({"": 1, "s": 1, "min": 60, "h": 3600}.get(time_unit, time_unit))
-except ValueError:
-    raise ValueError(f"time_unit must be s, min, h or a number, not {time_unit!r}") from None
-
-if signal_file:
-    L = L or len(gene_rates)
-    readings = {
-        columns if compare_columns else Path(signal_file).name: read_condition(columns, time_column)
+    names = curves if isinstance(curves, list) else str(curves).split(",")
+    options = {
+        "columns": [str(name).strip() for name in names] if curves != "" else None,
+        "time": str(clock) or None,
+        "sheet": str(sheet) or None,
+        "transposed": {"": None, "true": True, "false": False}.get(str(transposed).lower(), "?"),
     }
-    if compare_columns:
-        treated = read_condition(compare_columns, compare_time_column or time_column)
-        for name, curve in zip(treated.names, treated.signal, strict=True):
-            if any(curve.tobytes() == other.tobytes() for other in readings[columns].signal):
-                raise ValueError(f"the curve {name!r} is in both columns and compare_columns")
-        readings[compare_columns] = treated
-    if any(reading.is_in_seconds for reading in readings.values()):
-        if seconds_per_unit != 1:
-            raise ValueError("times such as 0:01:30 are read in seconds, so leave time_unit out")
-        time_unit = "s"
+    with renaming(**parameters):
+        return read_signal(signal_file, **options)
+
+
+def read_conditions():
+    control = read_condition(columns, time_column, time="time_column")
+    if not compare_columns:
+        return {Path(signal_file).name: control}
+    if compare_time_column == "" and control.other_clocks:
+        raise ValueError(
+            f"column {control.other_clocks[0]} also rises as times do, so say with "
+            "compare_time_column which column has the times of the second condition"
+        )
+    clock = time_column if compare_time_column == "" else compare_time_column
+    parameters = {"time": "compare_time_column", "columns": "compare_columns"}
+    treated = read_condition(compare_columns, clock, **parameters)
+    for name, curve in zip(treated.names, treated.signal, strict=True):
+        if any(curve.tobytes() == other.tobytes() for other in control.signal):
+            raise ValueError(f"the curve {name!r} is in both columns and compare_columns")
+    return {str(columns): control, str(compare_columns): treated}
+
+
+def seconds_in_a_unit(readings):
+    """From `time_unit`, which must not contradict the table. It is None if the unit is unknown."""
+    SECONDS = {"ms": 0.001, "s": 1, "min": 60, "h": 3600}
+    named = {reading.unit for reading in readings} - {None}
+    if len(named) > 1:
+        raise ValueError("the times of the two conditions have different units; convert one")
+    if time_unit == "":
+        return 1 if any(reading.is_in_seconds for reading in readings) else None
+    seconds = pd.to_numeric(SECONDS.get(time_unit, time_unit), errors="coerce")
+    if not 0 < seconds < np.inf:
+        raise ValueError(f"time_unit must be s, min, h or a number of seconds, not {time_unit!r}")
+    if named == {"frame"} and time_unit in SECONDS:
+        raise ValueError("the times are frames, so time_unit must be the seconds between two")
+    if named - {"frame"} and SECONDS[min(named)] != seconds:
+        raise ValueError(f"time_unit is {time_unit}, but the table's times are in {min(named)}")
+    return seconds
+
+
+# %% tags=["folded"]
+if signal_file:
+    readings = read_conditions()
+    seconds = seconds_in_a_unit(readings.values())
+    gene = {"L": L or len(gene_rates), "tagged_length": tagged_length}
     experiments = {
-        name: Experiment(reading.times * seconds_per_unit, reading.signal, L, tagged_length)
-        for name, reading in readings.items()
+        name: Experiment((seconds or 1) * each.times, each.signal, **gene, summary=each.summary)
+        for name, each in readings.items()
     }
 else:
-    time_unit, seconds_per_unit = "min", 60
-    with as_file(files("tasep_core") / "data" / "utag.csv") as measured:
-        minutes, curves = read_signal(measured)
-    times = minutes * seconds_per_unit
+    seconds = 60
+    minutes, curves = read_signal(files("tasep_core") / "data" / "utag.csv", columns="*")
     experiments = {
-        "utag": Experiment(times, curves[[0]], L=1968, tagged_length=405, authors_rate=3.5),
-        "utag_dcys": Experiment(times, curves[[1]], L=1968, tagged_length=405, authors_rate=3.0),
-        "suntag": Experiment(times, curves[[2]], L=2133, tagged_length=572, authors_rate=4.0),
-        "alfa": Experiment(times, curves[[3]], L=2016, tagged_length=453, authors_rate=3.0),
+        "utag": Experiment(seconds * minutes, curves[[0]], L=1968, tagged_length=405),
+        "utag_dcys": Experiment(seconds * minutes, curves[[1]], L=1968, tagged_length=405),
+        "suntag": Experiment(seconds * minutes, curves[[2]], L=2133, tagged_length=572),
+        "alfa": Experiment(seconds * minutes, curves[[3]], L=2016, tagged_length=453),
     }
-first_name, first = next(iter(experiments.items()))
-times = first.times
-unit = "s" if time_unit else "unit of time"  # of all times and rates from here on
-
-print(f"{len(times)} frames, at the times {times[0]:g} to {times[-1]:g}; rates are per {unit}")
-for name, experiment in experiments.items():
-    tagging = f"{tags} tags in the first {experiment.tagged_length}"
-    if experiment.tagged_length == 0:
-        tagging = "and all ribosomes are equally bright"
-    print(f"{name}: {experiment.L} codons, {tagging}")
+unit = "s" if seconds else "unit of time"  # of all times and rates from here on
+for name, each in experiments.items():
+    tagging = f"{tags} tags in the first {each.tagged_length}" if each.tagged_length else "no tags"
+    print(f"{name}: {len(each.times)} frames; {each.L} codons, with {tagging}")
     if signal_file:
-        print(textwrap.indent(readings[name].summary, "    "))
+        print(textwrap.indent(each.summary, "    "))
 
 # %% [markdown]
-# With your own file, the lines above name the columns that were used, and those that were left
-# out. Check them. All the curves of one experiment are taken for cells of one kind, so we warn if
-# their names fall into groups.
+# ## The rate
+#
+# We give the model the hop rate 1 at every codon, and the fit finds the factor by which all its
+# rates must be multiplied. If you give a `rates_file`, the codons keep their own rates, which we
+# scale so that the mean wait at a codon is 1. The fitted rate is then the mean speed of a free
+# ribosome along the gene. A ribosome is as bright as the number of tags that it has passed: these
+# are its *weights*. Three more things are fitted, unless you give them.
+#
+# - **The delay** is the time on your clock at which the drug stops entry.
+# - **The background** is the level to which the light falls.
+# - **The spread.** Each mRNA gets a random factor of its own, and the spread is the standard
+#   deviation of its logarithm: 0.3 means rates that vary by about 30%. We report the median rate.
 
 # %%
-if signal_file and columns == "":
-    stems = Counter(re.sub(r"[\W\d_]+$", "", name) for name in readings[first_name].names)
-    groups = [stem for stem, count in stems.items() if count > 1]
-    if len(groups) > 1:
-        warnings.warn(
-            f"the curves {groups[0]}* and {groups[1]}* are fitted as one condition; to compare "
-            "them, set columns and compare_columns",
-            stacklevel=1,
-        )
-
-
-# %% [markdown]
-# ## The model
-#
-# All codons have the same hop rate, which is the unknown. We give the model the hop rate 1. The fit
-# then finds the factor by which all its rates must be multiplied. If you give a `rates_file`, the
-# codons keep their own rates, which we scale so that the mean wait at a codon is 1. The fitted rate
-# is then the mean speed of a free ribosome along the gene. Four more things enter.
-#
-# - **The weights.** A ribosome is as bright as the number of tags that it has passed.
-# - **The spread.** Not all mRNAs are read equally fast. Each gets a random factor of its own, and
-#   the spread is the standard deviation of its logarithm: 0.3 means rates that vary by about 30%.
-#   The rate that we report is the median. The spread is fitted.
-# - **The background** is the level to which the light falls. It is fitted too, unless you give it.
-# - **The delay and the entry rate** are yours to give, because a curve can hardly determine them.
-#   The *delay* is the time that the drug needs to stop entry.
-
-
-# %%
-def tags_passed(experiment):
-    """The brightness of a ribosome on each codon."""
-    codons = np.arange(1, experiment.L + 1)
-    return np.minimum(tags * codons // max(experiment.tagged_length, 1), tags)
-
-
 files_speed = 1 if gene_rates is None else 1 / np.mean(1 / gene_rates)
 hop_rate = 1 if gene_rates is None else gene_rates / files_speed
 
 
 def fit(experiment, entry_rate=entry_rate, exit_rate=None, **changes):
     gene = Tasep(0, experiment.L, hop_rate=hop_rate, footprint=footprint, entry_rate=entry_rate)
+    codons = np.arange(1, experiment.L + 1)
     options = {
-        "weights": tags_passed(experiment),
-        "delay": delay * seconds_per_unit,
+        "weights": np.minimum(tags * codons // max(experiment.tagged_length, 1), tags),
+        "delay": None if delay is None else delay * (seconds or 1),
         "background": background,
+        "spread": spread,
         "rng": seed,
     }
     gene = gene.replace(exit_rate=exit_rate)
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # See `warnings_of`.
-        return fit_run_off(gene, experiment.times, experiment.signal, **(options | changes))
+    return fit_run_off(gene, experiment.times, experiment.signal, **(options | changes))
 
-
-def warnings_of(result):
-    """A fit lists its warnings when it is printed."""
-    return " ".join(str(result).split("Warning: ")[1:]).strip().replace("\n", "")
-
-
-def interval_of(result, experiment):
-    has_cells = np.isfinite(experiment.signal).any(axis=1).sum() > 1
-    return result.confidence_interval() if has_cells else (np.nan, np.nan)
-
-
-def rate_in_words(result, experiment):
-    low, high = interval_of(result, experiment)
-    interval = "no interval" if np.isnan(low) else f"95% interval {low:.3g} to {high:.3g}"
-    return f"{result.rate:.3g} codons per {unit} ({interval})"
-
-
-# %% [markdown]
-# ## The fits
-#
-# A *residual* is a measured value minus the fitted one, and the *misfit* is their root mean square.
 
 # %%
-fits = {name: fit(experiment) for name, experiment in experiments.items()}
+fits = {name: fit(experiment, check=check) for name, experiment in experiments.items()}
 for name, result in fits.items():
-    print(f"{name}: {rate_in_words(result, experiments[name])}")
+    print(f"{name}, in codons per {unit}: {result}")
     if gene_rates is not None:
         print(
             f"That is {result.rate / files_speed:.3g} times the rates in {Path(rates_file).name}."
         )
-    print(f"{result}\n")
-    if warnings_of(result):
-        warnings.warn(f"{name}: {warnings_of(result)}", stacklevel=1)
+
 
 # %% [markdown]
-# A single mean curve gets no confidence interval. A cell that is slow in one frame is slow in the
-# next too, so the residuals are not independent. They say little about how much another set of
-# cells would differ. With a curve for each cell, the fit finds that out by leaving out each cell in
-# turn.
+# A *residual* is a measured value minus the fitted one, and the *misfit* is their root mean square.
+# A single mean curve gets no confidence interval, since its residuals say little about how much
+# another set of cells would differ.
 #
-# ## Did a drug change the rate?
-#
-# Two intervals that overlap do not answer that question. The interval of the *ratio* of the two
-# rates does: if it leaves out 1, the data show a change. This step needs `compare_columns`.
+# Did a drug change the rate? Two intervals that overlap do not answer that question. The interval
+# of the *ratio* of the two rates does: if it leaves out 1, the data show a change.
 
-# %%
-ratio, comparison = (np.nan, np.nan, np.nan), "There is no second condition to compare with."
-if compare_columns != "":
-    (control_name, control_fit), (treated_name, treated_fit) = fits.items()
-    if any(np.isnan(interval_of(fits[name], experiments[name])[0]) for name in fits):
-        ratio = treated_fit.rate / control_fit.rate, np.nan, np.nan
-        interval = "no interval, since that needs several cells in each condition"
-    else:
-        ratio = treated_fit.ratio(control_fit)
-        interval = f"95% interval {ratio[1]:.3g} to {ratio[2]:.3g}"
-    comparison = f"rate of {treated_name} / rate of {control_name} = {ratio[0]:.3g} ({interval})"
+
+# %% tags=["folded"]
+def has_cells(name):
+    return np.isfinite(experiments[name].signal).any(axis=1).sum() > 1
+
+
+def interval_of(result, name):
+    return result.confidence_interval() if has_cells(name) else (np.nan, np.nan)
+
+
+def in_words(low, high):
+    return "no interval" if np.isnan(low) else f"95% interval {low:.3g} to {high:.3g}"
+
+
+def warnings_of(result):
+    """A fit lists what `check` would refuse when it is printed."""
+    return " ".join(str(result).split("Warning: ")[1:]).strip().replace("\n", "")
+
+
+comparison = "There is no second condition to compare with."
+if compare_columns:
+    (control_name, control), (treated_name, treated) = fits.items()
+    ratio = treated.rate / control.rate, np.nan, np.nan
+    if has_cells(control_name) and has_cells(treated_name):
+        ratio = treated.ratio(control)
+    comparison = f"{treated_name} / {control_name} = {ratio[0]:.3g} ({in_words(*ratio[1:])})"
 print(comparison)
+
+# %% tags=["figure", "folded"]
+# Picture: For each measured curve, a panel in which the brightness stays near 1 until entry stops
+# and then fades. A fitted line runs through the points, and a strip below shows the residuals.
+across = min(len(fits), 2)
+down = len(fits) // across
+figure, axes = plt.subplots(
+    down, across, figsize=(max(5 * across, 6.5), 0.5 + 3.6 * down), squeeze=False
+)
+title = f"Run-off fits: footprint {footprint}, entry rate {entry_rate:g} of the hop rate"
+if compare_columns:
+    title += f"\nThe ratio of the rates: {comparison}"
+figure.suptitle(title, size="medium", parse_math=False)
+
+for letter, ax, (name, result) in zip("abcd", axes.flat, fits.items(), strict=False):
+    result.plot(ax)
+    rate = f"{result.rate:.3g} codons per {unit}\n({in_words(*interval_of(result, name))})"
+    shape = f"delay {round(result.delay, 1):g}, spread {result.spread:.2f}"
+    ax.legend(ax.lines[:2], ["measured", f"{rate}\n{shape}"], loc="upper right")
+    ax.set_title(f"({letter}) {name}: {experiments[name].L} codons", parse_math=False)
+    ax.set(xlabel="time (s)" if seconds else "time", ylabel="brightness, scaled to 1")
+    if warnings_of(result):
+        doubt = textwrap.fill(f"Warning: {warnings_of(result)}", 36, max_lines=6)
+        place = {"ha": "right", "va": "top", "transform": ax.transAxes}
+        ax.text(0.98, 0.68, doubt, color="darkred", size="small", **place)
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# **A fit of the exclusion process turns the fading light into a rate, the number of codons that a
+# free ribosome reads in a unit of time.** Each panel has a measured curve (points), its fit (line),
+# and their difference in the strip below. Rates vary between copies of the gene. The legend gives
+# their median, and the *spread* is the standard deviation of their logarithm. The *delay* is the
+# time at which entry stops. Unless you give your own data, the curves are from living cells, read
+# by a program off the plots of [utag_paper](https://github.com/ningzhaoAnschutz/utag_paper), and
+# are named for their fluorescent tags.
 
 # %% [markdown]
 # ## What the assumptions change
 #
-# We fit again, and change one assumption each time: no spread, ribosomes that are all equally
-# bright, or a drug that acts one frame later. For the measured curves, that is 60 s.
+# You have your rate, and the rest of this notebook asks how far to trust it. We fit again, and
+# change one assumption each time: no spread, ribosomes that are all equally bright, or a drug that
+# acts one frame later than the fit found. These fits are wrong on purpose, so we do not check them.
 
 # %%
-changes = {
-    "no spread": {"spread": 0},
-    "no weights": {"weights": None},
-    "a frame later": {"delay": delay * seconds_per_unit + np.median(np.diff(times))},
-}
-variants = {"as above": fits}
-for label, change in changes.items():
+variants = {"as above": fits, "no spread": {}, "no weights": {}, "a frame later": {}}
+for name, each in experiments.items():
+    later = fits[name].delay + np.median(np.diff(each.times))
+    variants["no spread"][name] = fit(each, check=False, spread=0)
+    variants["no weights"][name] = fit(each, check=False, weights=1)
     try:
-        variants[label] = {name: fit(each, **change) for name, each in experiments.items()}
-    except ValueError as error:  # A short film may be over by the later delay.
-        print(f"{label}: cannot be fitted, since {error}")
+        variants["a frame later"][name] = fit(each, check=False, delay=later)
+    except ValueError as error:  # A short film may be over by then.
+        print(f"{name} cannot be fitted a frame later, since {error}")
 
-rates = pd.DataFrame(variants).map(lambda result: result.rate)
-misfits = pd.DataFrame(variants).map(lambda result: result.misfit)
-authors = pd.Series({name: each.authors_rate for name, each in experiments.items()}, name="authors")
-pd.concat([authors, rates], axis=1).dropna(axis=1).round(2).rename_axis(f"codons per {unit}")
-
-
-# %%
-def span(values, style):
-    ends = [format(value, style) for value in (values.min(), values.max())]
-    return " to ".join(dict.fromkeys(ends))  # Equal ends are given once.
-
-
-for label in rates.columns[1:]:
-    change = span(rates[label] / rates["as above"] - 1, "+.0%")
-    factor = span(misfits[label] / misfits["as above"], ".1f")
-    print(f"{label}: the rate changes by {change}, and the misfit by a factor of {factor}")
+results = pd.DataFrame(variants)
+rates = results.map(lambda result: round(result.rate, 2), na_action="ignore")
+misfits = results.map(lambda result: round(result.misfit, 3), na_action="ignore")
+pd.concat({f"codons per {unit}": rates, "misfit": misfits}, axis=1)
 
 # %% [markdown]
 # For the four measured curves, with the default parameters, this says:
 #
-# - With no delay, our rates agree with the authors' to within 5%, except for `suntag`, which has
-#   the largest spread.
+# - The authors also fitted an exclusion process, and found 3.5, 3.0, 4.0 and 3.0 codons per second.
+#   Our rates agree with theirs to within 5%, except for `suntag`, which has the largest spread.
 # - **The spread** changes the rate little, but without it the fit is worse.
-# - **The weights and the delay** change the rate much more than the spread does. Yet the misfit
-#   grows by about half at most, and may even fall. So a good fit does not show that they are right.
-#   They must be known from elsewhere.
+# - **The delay** changes the rate by a sixth or more. The misfit grows too, which is why the delay
+#   can be fitted. But it grows only a little, so with a single curve the delay is a weak point.
+# - **The weights** change the rate by up to 13%, and hardly raise the misfit. So a good fit does
+#   not show that they are right. They must be known from elsewhere.
 #
 # **A pause** is one more thing that a curve cannot reveal. We fit the first curve twice more: as it
 # is, and with a pause at the last codon, of half the time that the rest of the gene takes to read.
 # In both fits ribosomes enter so rarely that they seldom queue behind the pause.
 
 # %%
+first = next(iter(experiments.values()))
 for label, exit_rate in {"no pause": None, "with the pause": 2 / first.L}.items():
-    result = fit(first, entry_rate=0.2 / first.L, exit_rate=exit_rate)
-    print(f"{label}: {rate_in_words(result, first)}, misfit {result.misfit:.3f}")
+    result = fit(first, entry_rate=0.2 / first.L, exit_rate=exit_rate, check=False)
+    print(f"{label}: {result.rate:.3g} codons per {unit}, misfit {result.misfit:.3f}")
 
 # %% [markdown]
 # For the measured curve, with the default parameters, the pause raises the fitted rate by more than
@@ -363,146 +369,40 @@ for label, exit_rate in {"no pause": None, "with the pause": 2 / first.L}.items(
 # ## Does exclusion matter?
 #
 # Ribosomes hold each other up only when they meet, and they meet more often if more of them enter.
-# They are nearly independent if the entry rate times the footprint is far below the hop rate. We
-# fit the first curve with each of the `entry_rates`. Where queues slow the ribosomes, the same
+# We fit the first curve with each of the `entry_rates`. Where queues slow the ribosomes, the same
 # curve needs a higher hop rate.
 
 # %%
-scan_fits = pd.Series({alpha: fit(first, entry_rate=alpha) for alpha in entry_rates})
-scan = scan_fits.map(lambda result: result.rate)
-scan_table = {
-    f"codons per {unit}": scan.round(2),
-    "% above the first": (100 * (scan / scan.iloc[0] - 1)).round().astype(int),
-    "misfit": scan_fits.map(lambda result: result.misfit).round(3),
-}
-pd.DataFrame(scan_table).rename_axis("entry rate / hop rate")
+scan = {alpha: fit(first, entry_rate=alpha, check=False) for alpha in sorted(entry_rates)}
+rows = [(alpha, round(each.rate, 2), round(each.misfit, 3)) for alpha, each in scan.items()]
+pd.DataFrame(rows, columns=["entry rate / hop rate", f"codons per {unit}", "misfit"])
 
 # %% [markdown]
 # For the measured curve, with the default parameters, exclusion matters little. At an entry rate of
 # 0.01 of the hop rate, about a tenth of the gene is covered, and the fitted rate is within 2% of
 # that of nearly independent ribosomes. At 0.1 it is about 10% higher. The misfit is nearly the same
-# throughout, so the curve cannot tell which entry rate is the true one. For that, one would count
-# the ribosomes on an mRNA. Differences of 1% in the rate mean nothing, since the model's curve is
-# itself simulated.
+# throughout, so the curve cannot tell which entry rate is the true one. Differences of 1% in the
+# rate mean nothing, since the model's curve is itself simulated.
 #
-# ## Exit times: where exclusion does matter
-#
-# In the paper *TASEP Exit Times*, particles start packed together, so they meet all the time.
-# Suppose that we film $N$ of them as they leave $L$ sites, many times over, and note when the last
-# one goes. The obvious estimate of the hop rate is the length over the mean exit time. We try it on
-# simulated films, for which we know the answer.
+# Exclusion does matter in the paper *TASEP Exit Times*, whose $N$ particles start packed together.
+# The last of them needs about $L + \beta_N^\infty\sqrt L$ mean waits and not $L$, where
+# $\beta_N^\infty$ is the [exact coefficient](exact_beta.ipynb) for a long lattice. So the length
+# over the mean exit time is too low an estimate of the hop rate. We show that on simulated films,
+# for which we know the answer. `fit_exit_times` uses the exact law of the exit time.
 
 # %%
 N, sites, true_rate = 10, 200, 3.0
 T = sample_exit_times(Tasep(N, sites, hop_rate=true_rate), films, rng=seed)
-from_exit_times = fit_exit_times(Tasep(N, sites), T)
-print(from_exit_times)
-
-# %% [markdown]
-# The paper says why the obvious estimate is too low. In units of the mean wait for a hop, the last
-# particle needs about $L + \beta_N\sqrt L$ and not $L$, because it loses time behind the others.
-# The paper's coefficient $\beta_N$ comes from an approximate recursion. In its place we take
-# $\beta_N^\infty$, the [exact limit](exact_beta.ipynb) of the coefficient as $L \to \infty$. On so
-# short a lattice the correction is not the whole difference, and the fit uses the exact law of the
-# exit time instead.
-
-# %%
-lost = beta_exact(N) * sites**0.5
+from_exit_times = fit_exit_times(Tasep(N, sites), T, check=False)
 estimates = {
     "the true rate": true_rate,
     "L / mean time": sites / T.mean(),
-    "(L + β_N^∞ √L) / mean time": (sites + lost) / T.mean(),
+    "(L + β_N^∞ √L) / mean time": (sites + beta_exact(N) * sites**0.5) / T.mean(),
     "the fit": from_exit_times.rate,
 }
 for label, value in estimates.items():
     print(f"{label:>26}: {value:.2f}")
-
-# %% [markdown]
-# ## The figure
-
-
-# %% tags=["figure", "folded"]
-# Picture: For each measured curve, a panel in which the brightness stays near 1 until entry stops
-# and then fades. A fitted line runs through the points, and a strip below shows the residuals. The
-# next panel has the fitted rate against the assumed entry rate. Unless you give your own data, a
-# last panel has the share of simulated lattices that are not yet empty, which falls from 1 to 0
-# along its fitted line.
-def draw_one(ax, name):
-    result = fits[name]
-    result.plot(ax)
-    labels = ["measured", rate_in_words(result, experiments[name]).replace(" (", "\n(")]
-    ax.legend(ax.lines[:2], labels, loc="upper right")
-    return f"{name}: {experiments[name].L} codons, spread {result.spread:.2f}"
-
-
-def draw_both(ax):
-    lines, labels = [], []
-    for (name, result), colour, marker in zip(fits.items(), ["C0", "C1"], "os", strict=True):
-        frames, mean = experiments[name].times, pd.DataFrame(experiments[name].signal).mean()
-        mean = mean.where(mean.between(-1, 2))  # A mark such as -999 would flatten the curves.
-        grid = np.linspace(frames[0], frames[-1], 400)
-        (points,) = ax.plot(frames, mean, marker, color=colour, markersize=3.5)
-        (line,) = ax.plot(grid, result.predict(grid), color=colour)
-        lines.append((points, line))
-        labels.append(f"{name}: {rate_in_words(result, experiments[name])}".replace(" (", "\n("))
-    for text in ax.legend(lines, labels, loc="upper right").get_texts():
-        text.set_parse_math(False)
-    return textwrap.fill(comparison, 70)
-
-
-if signal_file:
-    figure, axes = plt.subplot_mosaic("ab", figsize=(10, 4.2), width_ratios=[3, 2])
-    names_in_panel, scan_letter = {"a": list(fits)}, "b"
-else:
-    figure, axes = plt.subplot_mosaic("ab;cd;ef", figsize=(10, 10.5))
-    names_in_panel = {letter: [name] for letter, name in zip("abcd", fits, strict=True)}
-    scan_letter = "e"
-assumed = f"footprint {footprint}, entry rate {entry_rate:g} of the hop rate"
-stop = f"entry stops at time {delay * seconds_per_unit:g}"
-figure.suptitle(f"Run-off fits: {assumed}, {stop}", size="medium")
-
-for letter, names in names_in_panel.items():
-    ax = axes[letter]
-    title = draw_one(ax, names[0]) if len(names) == 1 else draw_both(ax)
-    ax.set_title(f"({letter}) {title}", parse_math=False)
-    ax.set(xlabel="time (s)" if time_unit else "time", ylabel="brightness, scaled to 1")
-    doubts = " ".join(warnings_of(fits[name]) for name in names).strip()
-    if doubts:
-        doubt = textwrap.fill(f"Warning: {doubts}", 42, max_lines=7)
-        place = {"ha": "right", "va": "top", "transform": ax.transAxes}
-        ax.text(0.98, 0.7, doubt, color="darkred", size="small", **place)
-
-ax = axes[scan_letter]
-ax.semilogx(scan, "o-")
-ax.set_title(f"({scan_letter}) {first_name[-24:]}: the assumed entry rate", parse_math=False)
-ax.set(xlabel="entry rate / hop rate", ylabel=f"fitted rate (codons per {unit})")
-ax.set_ylim(0, 1.15 * scan.max())
-if entry_rates[-1] >= 10 * entry_rates[0]:  # The labels of minor ticks would overlap.
-    ax.tick_params("x", which="minor", labelbottom=False)
-
-if not signal_file:
-    ax = from_exit_times.plot(axes["f"])
-    low, high = from_exit_times.confidence_interval()
-    fitted = (
-        f"{from_exit_times.rate:.3g} hops per unit of time\n(95% interval {low:.3g} to {high:.3g})"
-    )
-    ax.legend(ax.lines[:2], ["simulated", fitted], loc="upper right", handlelength=0.8)
-    ax.set_title(
-        f"(f) {films} simulated exit times: $N$ = {N}, $L$ = {sites}, true rate {true_rate:g}"
-    )
-plt.show()
-
-# %% [markdown] tags=["caption"]
-# **A fit of the exclusion process turns the fading light into a rate, the number of codons that a
-# free ribosome reads in a unit of time.** A panel of brightness has a measured curve (points) and
-# its fit (line). In a panel with one curve, their difference is in the strip below. Rates vary
-# between copies of the gene. The legend gives their median, and the *spread* is the standard
-# deviation of their logarithm. A fit assumes that entry stops at the stated time; a later stop
-# would give a higher rate. The next panel refits the first curve with other assumed entry rates.
-# Unless you give your own data, the curves are from living cells, read by a program off the plots
-# of [utag_paper](https://github.com/ningzhaoAnschutz/utag_paper), and are named for their
-# fluorescent tags. With these curves, a last panel tests a fit to simulated exit times of $N$
-# packed particles on a finite lattice of $L$ sites, whose true rate is known.
+print(f"The fit has the {in_words(*from_exit_times.confidence_interval())}.")
 
 # %% tags=["folded"]
 outputs = Outputs(output_dir, "fit_run_off")
@@ -510,16 +410,16 @@ outputs.figure(figure)
 rows = []
 for label, results in variants.items():
     for name, result in results.items():
-        low, high = interval_of(result, experiments[name])
-        numbers = result.rate, low, high, result.spread, result.background, result.misfit
-        rows.append((name, label, *numbers, warnings_of(result)))
+        numbers = result.rate, *interval_of(result, name), result.spread, result.background
+        rows.append((name, label, *numbers, result.misfit, warnings_of(result), unit))
 headings = ["curve", "assumptions", "rate", "low", "high", "spread", "background", "misfit"]
-table = pd.DataFrame(rows, columns=[*headings, "warning"]).assign(rate_per=unit)
+table = pd.DataFrame(rows, columns=[*headings, "warning", "rate_per"])
 if signal_file:
-    table["read"] = [readings[name].summary.replace("\n", "; ") for name in table.curve]
+    table["read"] = [experiments[name].summary.replace("\n", "; ") for name in table.curve]
 if gene_rates is not None:
     table["factor_on_rates"] = table.rate / files_speed
-if compare_columns != "":  # The second row is the second condition, with the assumptions as above.
+if compare_columns:  # The second row is the second condition, with the assumptions as above.
     table.loc[1, ["ratio", "ratio_low", "ratio_high"]] = ratio
+table["delay"] = [each.delay for results in variants.values() for each in results.values()]
 # The search for the best fit stops at about four digits, and processors may differ in the last.
 outputs.table(table, digits=3)

@@ -46,7 +46,7 @@ read_parameters(
 gene = read_gene(rates_file, column, holds, sequence_file, sheet)
 if gene is not None and len(hop_rate) > 1:
     raise ValueError("with a rates_file, hop_rate is one factor on its rates, and not a list")
-if exits not in [None, *range(1, N + 1)]:
+if exits is not None and (exits % 1 or not 1 <= exits <= N):
     raise ValueError(f"exits must be a whole number between 1 and N = {N}, not {exits}")
 
 # %% tags=["folded"]
@@ -81,7 +81,7 @@ use_style()
 rates = hop_rate[0] if len(hop_rate) == 1 else hop_rate
 if gene is not None:
     rates, L = rates * gene, len(gene)
-exits = exits or N
+N, exits = int(N), int(exits or N)
 model = Tasep(
     N,
     L,
@@ -230,10 +230,8 @@ else:
     left.text(0.5, 0.5, "too long to draw", ha="center")
     left.set_axis_off()
 left.set_title("(a) one history", pad=20 if speeds else None)  # The speeds have a legend there.
-if (
-    L <= MOST_DRAWN_SITES
-    and is_changed["unequal hop rates"] | is_changed["an exit rate of its own"]
-):
+has_unequal_rates = "unequal hop rates" in changes or "an exit rate of its own" in changes
+if has_unequal_rates and L <= MOST_DRAWN_SITES:
     site_rates = np.full(L, rates)
     site_rates[-1] = exit_rate or site_rates[-1]
     strip = left.inset_axes([0, -0.28, 1, 0.22], sharex=left)

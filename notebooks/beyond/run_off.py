@@ -20,7 +20,7 @@
 # - the start is no packed block, but whatever the steady traffic has left.
 #
 # We follow such a gene from its rates to its run-off time. Then we ask what an experimenter may
-# conclude from that time. Rates are per second here; with other units, read "seconds" accordingly.
+# conclude from that time. All times and rates are in the unit of your table, or else in seconds.
 #
 # **Unless you give a `rates_file`, the gene is made up** from the seed. For your own, run
 # `tasep reproduce run_off -p rates_file gene.dat -p footprint 9 -p entry_rate 0.15`. The file
@@ -34,7 +34,7 @@ holds = ""  # "rates", or "times" if the column has mean dwell times
 sequence_file = ""  # a FASTA file with the gene, if the table has a row for each kind of codon
 sheet = ""  # the name or number (from 0) of a workbook's sheet, if several hold data
 footprint = 9  # sites
-entry_rate = 0.12  # per second, while the first sites are free
+entry_rate = 0.12  # while the first sites are free; in the unit of time of the rates
 settling = 20.0  # how long entry lasts, in crossing times of a lone ribosome
 histories = 20_000  # for the run-off time; panels (c) and (e) take a twentieth of this
 seed = 1
@@ -78,6 +78,7 @@ else:
     rates = rng.lognormal(np.log(10), 0.4, 240)
     rates[150:166] /= 5
 L = len(rates)
+unit, units = ("time unit", "time units") if rates_file else ("second", "s")
 
 # %% [markdown]
 # A lone ribosome waits $1/p$ at a codon of rate $p$, so it crosses the gene in the mean time
@@ -86,23 +87,23 @@ L = len(rates)
 
 # %%
 crossing = (1 / rates).sum()
-print(f"{name}: {L} codons, with a median rate of {np.median(rates):.2f} per second")
-print(f"a lone ribosome needs {crossing:.1f} s, at {L / crossing:.2f} codons per second")
+print(f"{name}: {L} codons, with a median rate of {np.median(rates):.2f} per {unit}")
+print(f"a lone ribosome needs {crossing:.1f} {units}, at {L / crossing:.2f} codons per {unit}")
 
 # %% [markdown]
 # ## Steady traffic
 #
 # While ribosomes keep entering, the gene settles into a *stationary state*. The *density* of a
 # codon is the share of the time for which a ribosome is reading it; the other codons that it covers
-# do not count. The *current* is the number of ribosomes that pass in a second.
+# do not count. The *current* is the number of ribosomes that pass in a unit of time.
 
 # %%
 stop = settling * crossing
 traffic = Tasep(0, L, hop_rate=rates, footprint=footprint, entry_rate=entry_rate)
 density, current = sample_stationary(traffic, 10 * stop, histories=64, rng=rng)
 on_gene = density.mean.sum()
-print(f"{on_gene:.2f} ribosomes on the gene, and a current of {current.mean:.4f} per second")
-print(f"so each stays for {on_gene / current.mean:.1f} s" if current.mean else "none came by")
+print(f"{on_gene:.2f} ribosomes on the gene, and a current of {current.mean:.4f} per {unit}")
+print(f"so each stays for {on_gene / current.mean:.1f} {units}" if current.mean else "none came by")
 
 
 # %% [markdown]
@@ -125,7 +126,7 @@ def run_off(rates, entry_rate, histories):
 
 
 T = run_off(rates, entry_rate, histories)
-print(f"run-off time: {T.mean():.2f} ± {T.sem():.2f} s, with a standard deviation of {T.std():.1f}")
+print(f"run-off time: {T.mean():.2f} ± {T.sem():.2f} {units}; standard deviation {T.std():.1f}")
 print(f"the gene was empty already in {(T == 0).mean():.1%} of the histories")
 
 # %% [markdown]
@@ -188,11 +189,11 @@ head_start = pd.Series(time_to_reach[np.array(last_codons) - 1])
 recorded_T = pd.Series(recorded_T)
 in_queues = recorded_T - (time_to_reach[-1] - head_start)
 
-print(f"a lone ribosome needs {crossing:8.1f} s")
-print(f"the head start saves  {head_start.mean():8.1f} ± {head_start.sem():.1f} s")
-print(f"queues add            {in_queues.mean():8.1f} ± {in_queues.sem():.1f} s")
-print(f"so the run-off takes  {recorded_T.mean():8.1f} ± {recorded_T.sem():.1f} s")
-print(f"Eq. (i) would give a head start of {free_head_start(crossing, entry_rate):.1f} s.")
+print(f"a lone ribosome needs {crossing:8.1f} {units}")
+print(f"the head start saves  {head_start.mean():8.1f} ± {head_start.sem():.1f} {units}")
+print(f"queues add            {in_queues.mean():8.1f} ± {in_queues.sem():.1f} {units}")
+print(f"so the run-off takes  {recorded_T.mean():8.1f} ± {recorded_T.sem():.1f} {units}")
+print(f"Eq. (i) would give a head start of {free_head_start(crossing, entry_rate):.1f} {units}.")
 
 # %% [markdown]
 # The head start and the queues both depend on the entry rate. So we vary that rate, for the given
@@ -262,13 +263,13 @@ pd.DataFrame(rows, columns=columns).set_index(columns[:2]).round(1)
 # form a histogram. In the last panel, the implied speed falls as the entry rate rises, until the
 # gene is saturated. It is compared with the speed of a lone ribosome.
 figure, axes = plt.subplot_mosaic("aaa;bbb;cde", figsize=(10, 8.6), height_ratios=[2, 2, 3.6])
-title = f"{name}: {L} codons, footprint {footprint}, entry rate {entry_rate:g} per second"
+title = f"{name}: {L} codons, footprint {footprint}, entry rate {entry_rate:g} per {unit}"
 figure.suptitle(title, size="medium", parse_math=False)
 below_the_panel = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2)}
 
 sites = np.arange(1, L + 1)
 axes["a"].semilogy(sites, rates, ".", color="0.3")
-axes["a"].set(title="(a) the rates, and the slowest stretch (shaded)", ylabel="rate (1/s)")
+axes["a"].set(title="(a) the rates, and the slowest stretch (shaded)", ylabel=f"rate (per {unit})")
 axes["b"].errorbar(sites, density.mean, density.stderr, fmt=".-", linewidth=0.6)
 axes["b"].set(title="(b) the stationary density", xlabel="codon", ylabel="density", ylim=(0, None))
 for ax in axes["a"], axes["b"]:
@@ -277,7 +278,9 @@ for ax in axes["a"], axes["b"]:
 
 ax = axes["c"]
 ax.errorbar(after, left.mean(), left.sem(), fmt="o", markersize=2.5, label="simulated")
-ax.set(title="(c) the gene empties", xlabel="time after the stop (s)", ylabel="ribosomes left")
+ax.set(
+    title="(c) the gene empties", xlabel=f"time after the stop ({units})", ylabel="ribosomes left"
+)
 
 # A run-off time of exactly 0 has a probability, and no density. We move those histories out of the
 # bins, and draw their share as the area of a bar.
@@ -288,7 +291,7 @@ if share_empty > 0:
     label = f"empty at the stop: {100 * share_empty:.3g}%"
     ax.bar(0, share_empty / bar_width, -bar_width, align="edge", color="C1", label=label)
     ax.use_sticky_edges = False
-ax.set(title="(d) the run-off time", xlabel="run-off time (s)")
+ax.set(title="(d) the run-off time", xlabel=f"run-off time ({units})")
 for ax in axes["c"], axes["d"]:
     ax.axvline(crossing, color="0.4", linestyle=":", label=r"time $\tau$ of a lone ribosome")
     ax.legend(**below_the_panel)
@@ -302,7 +305,9 @@ for (kind, rows), colour, marker in zip(scan.groupby("gene"), ["C0", "C2"], "os"
     ax.axhline(L / tau, color=colour, linewidth=0.8)
 ax.plot([], [], color="0.4", linewidth=0.8, label=r"a lone ribosome, $L/\tau$")
 ax.plot([], [], "--", color="0.4", linewidth=1, label="if ribosomes never met")
-ax.set(title="(e) the implied speed", xlabel="entry rate (1/s)", ylabel="codons per second")
+ax.set(
+    title="(e) the implied speed", xlabel=f"entry rate (per {unit})", ylabel=f"codons per {unit}"
+)
 ax.set(xscale="log", ylim=(0, None))
 ax.set_xticks(entry_rates[::2], [f"{rate:.3g}" for rate in entry_rates[::2]])
 ax.minorticks_off()

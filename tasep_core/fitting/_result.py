@@ -1,7 +1,6 @@
 """The result of a fit: its numbers, its interval, its picture, and how it prints."""
 
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -11,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from tasep_core import _checks
 from tasep_core._checks import Floats
-from tasep_core.fitting._decay import LARGEST_SPREAD, FittedCurve
+from tasep_core.fitting._model_curve import LARGEST_SPREAD, FittedCurve
+from tasep_core.model import Tasep
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,9 +37,10 @@ class Report(NamedTuple):
     """What a fit has to say besides its numbers."""
 
     source: str  # what was fitted, such as "40 exit times"
+    model: Tasep
     fixed: list[str]  # the names of the parameters that were not fitted
     meaning_of_misfit: str
-    doubts: list[str]  # each is also a warning
+    faults: list[str]  # the reasons for which `check` refuses the fit
     comparison: Comparison
     # From a confidence level to the ends of the interval. It is None if there is no interval.
     interval: Callable[[float], tuple[float, float]] | None
@@ -58,6 +59,8 @@ class Fit:
         The standard deviation of the logarithm of those factors.
     background
         What the signal falls to. It is 0 for exit times.
+    delay
+        The time on the data's clock at which entry stops, or at which the particles start.
     misfit
         For a signal, the root mean square of the residuals. For exit times, the largest difference
         between the data and the fit in the share of lattices that are not yet empty.
@@ -73,31 +76,16 @@ class Fit:
     rate: float
     spread: float
     background: float
+    delay: float
     misfit: float
-    _report: Report = field(init=False)  # Users do not make a Fit; `new_fit` does.
+    _report: Report
+    _intervals: dict[float, tuple[float, float]] = field(default_factory=dict)
 
     def confidence_interval(self, confidence_level: float = 0.95) -> tuple[float, float]:
         """An interval that holds the true rate in this share of repeated experiments.
 
-        It takes the model, the delay and the entry rate for granted. A single mean curve has no
-        interval, and raises `ValueError`.
-
-        Parameters
-        ----------
-        confidence_level
-            A number between 0 and 1.
-
-        Returns
-        -------
-        tuple of float
-            The lowest and the highest rate. Where the data set no bound, that is 0 or infinity.
-
-        Examples
-        --------
-        >>> from tasep_core import Tasep, fit_exit_times
-        >>> fit = fit_exit_times(Tasep(1, 10), [4.1, 6.3, 5.2, 3.4, 6.0], spread=0)
-        >>> print("{:.1f} to {:.1f}".format(*fit.confidence_interval()))
-        1.5 to 2.6
+        It includes the uncertainty of all that was fitted, and takes the rest for granted. Where
+        the data set no bound, an end is 0 or infinity. A single mean curve raises `ValueError`.
         """
         level = _checks.non_negative("confidence_level", confidence_level)
         if not 0 < level < 1:
@@ -108,38 +96,25 @@ class Fit:
                 "so they do not show how much another experiment would differ; pass a signal with "
                 "a row for each cell"
             )
-        return self._report.interval(level)
+        if level not in self._intervals:  # An interval can cost more than its fit.
+            self._intervals[level] = self._report.interval(level)
+        return self._intervals[level]
 
     def ratio(self, other: "Fit", confidence_level: float = 0.95) -> tuple[float, float, float]:
-        """This rate divided by that of another fit, with a confidence interval.
+        """This rate divided by that of another fit, and the two ends of that ratio's interval.
 
         Use it to ask whether a drug has changed the rate: it has, if the interval leaves out 1. Two
         rates can differ in this way although their own intervals overlap. The experiments must be
-        independent, with the same unit of time, and each fit needs an interval of its own. Give
-        both fits a model with the same hop rates, since each `rate` is a factor on those.
-
-        Parameters
-        ----------
-        other
-            The fit to divide by, such as that of the control.
-        confidence_level
-            A number between 0 and 1.
-
-        Returns
-        -------
-        tuple of float
-            The ratio, and the lowest and the highest value of its interval.
-
-        Examples
-        --------
-        >>> from tasep_core import Tasep, fit_exit_times
-        >>> control = fit_exit_times(Tasep(1, 10), [4, 6, 5, 3, 7], spread=0)
-        >>> drug = fit_exit_times(Tasep(1, 10), [9, 12, 10, 8, 11], spread=0)
-        >>> print("{:.2f}, from {:.2f} to {:.2f}".format(*drug.ratio(control)))
-        0.50, from 0.34 to 0.74
+        independent, with the same unit of time, and each fit needs an interval of its own.
         """
         if not isinstance(other, Fit):
             raise TypeError(f"other must be a Fit, not {type(other).__name__}")
+        models = self._report.model, other._report.model
+        if len({(model.hop_rate, model.speeds) for model in models}) > 1:
+            raise ValueError(
+                "each rate is a factor on its model's hop_rate and speeds, and those differ; give "
+                "both fits a model with the same ones"
+            )
         # On a logarithmic scale the ratio is a difference, and the errors of independent fits add
         # in squares. We do that for each side apart, since an interval need not be symmetric.
         below, above = self._errors_of_logarithm(confidence_level)
@@ -156,49 +131,12 @@ class Fit:
             return np.abs(np.log(self.confidence_interval(confidence_level)) - math.log(self.rate))
 
     def predict(self, times: ArrayLike) -> Any:
-        """The fitted signal or, for exit times, the fitted share of lattices not yet empty.
-
-        Parameters
-        ----------
-        times
-            A time or an array of times, on the clock of the data. Up to the delay the result is 1.
-
-        Returns
-        -------
-        float or ndarray
-            The fitted values, in the shape of `times`.
-
-        Examples
-        --------
-        >>> from tasep_core import Tasep, fit_exit_times
-        >>> fit = fit_exit_times(Tasep(1, 10), [4.1, 6.3, 5.2, 3.4, 6.0], spread=0)
-        >>> fit.predict([0, 5, 8]).round(2).tolist()
-        [1.0, 0.46, 0.04]
-        """
+        """The fitted signal or, for exit times, the fitted share of lattices not yet empty."""
         curve = self._report.comparison.curve
         return _checks.scalar_or_array(curve(_checks.finite_array("times", times)))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the data and the fit, with the residuals in a strip below them.
-
-        Parameters
-        ----------
-        ax
-            The axes to draw in; by default, those of a new figure.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-            Those axes. The strip of residuals is an inset in them.
-
-        Examples
-        --------
-        >>> from matplotlib.figure import Figure
-        >>> from tasep_core import Tasep, fit_exit_times
-        >>> fit = fit_exit_times(Tasep(1, 10), [4.1, 6.3, 5.2, 3.4, 6.0])
-        >>> fit.plot(Figure().subplots()).get_xlabel()
-        'time'
-        """
+        """Draw the data and the fit, with the residuals in a strip below them. Return the axes."""
         import matplotlib.pyplot as plt
 
         if ax is None:
@@ -241,6 +179,10 @@ class Fit:
         else:
             interval = "95% interval {:.4g} to {:.4g}".format(*self.confidence_interval())
 
+        # A fitted delay is good to no more than a thousandth of the film.
+        decimals = 3 - math.floor(math.log10(np.ptp(report.comparison.drawn_times)))
+        delay = self.delay if "delay" in report.fixed else round(self.delay, decimals)
+
         def note(name: str) -> str:
             return " (fixed)" if name in report.fixed else ""
 
@@ -249,14 +191,15 @@ class Fit:
             f"  rate        {self.rate:.4g} ({interval})",
             f"  spread      {self.spread:.2f}{note('spread')}",
             f"  background  {self.background:.3f}{note('background')}",
+            f"  delay       {delay:g}{note('delay')}",
             f"  misfit      {self.misfit:.3f} ({report.meaning_of_misfit})",
         ]
-        return "\n".join(lines + [f"  Warning: {doubt}." for doubt in report.doubts])
+        return "\n".join(lines + [f"  Warning: {fault}." for fault in report.faults])
 
 
-def new_fit(rate: float, spread: float, background: float, misfit: float, report: Report) -> Fit:
-    fit = Fit(rate, spread, background, misfit)
-    vars(fit).update(_report=report)  # A frozen dataclass refuses a plain assignment.
+def checked_fit(fit: Fit, check: bool) -> Fit:
+    if check and fit._report.faults:
+        raise ValueError(f"{fit._report.faults[0]}. To look at this fit anyway, give check=False")
     return fit
 
 
@@ -274,9 +217,3 @@ def checked_spread(spread: float | None) -> float | None:
 
 def on_a_bound(name: str, value: float) -> str:
     return f"the search for the {name} ended on its bound, {value:.3g}, so the fit means little"
-
-
-def warn_of(doubts: list[str]) -> None:
-    """Call this from the public function, so that a warning names the user's line."""
-    for doubt in doubts:
-        warnings.warn(doubt, UserWarning, stacklevel=3)

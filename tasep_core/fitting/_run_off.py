@@ -1,48 +1,40 @@
-"""The rate from a signal that decays as the lattice empties, by least squares."""
+"""The rate from a signal that decays as the lattice empties, by least squares.
+
+The fit is to the mean of the cells. Its interval comes from how much the cells differ. The last
+part of this file decides whether the model plainly fails to describe the data.
+"""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import optimize, stats
 
 from tasep_core import _checks, _limits
 from tasep_core._checks import Floats
+from tasep_core._limits import Limit
 from tasep_core._progress import checked_progress, one_bar
-from tasep_core.fitting._cells import doubts_about_cells, without_wild_values
-from tasep_core.fitting._decay import Decay
-from tasep_core.fitting._experiment import checked_rules, prepare
-from tasep_core.fitting._least_squares import LeastSquares, mean_of_cells
-from tasep_core.fitting._result import Comparison, Fit, Report, checked_spread, new_fit, warn_of
+from tasep_core.fitting._model_curve import (
+    LARGEST_SPREAD,
+    Decay,
+    FittedCurve,
+    checked_rules,
+    signal_curve,
+)
+from tasep_core.fitting._result import (
+    Comparison,
+    Fit,
+    Report,
+    checked_fit,
+    checked_spread,
+    on_a_bound,
+)
 from tasep_core.model import Tasep
 from tasep_core.model._rules import Rules
-from tasep_core.simulation.averages import sample_signal
 
-# The model's curve.
-_HOPS = 5e8  # which take about half a second
-_MOST_HISTORIES = 20_000
-_HISTORIES_FOR_THE_END = 256  # The curve ends at 1.5 times the latest of their exit times.
-# Its times, as shares of that end: evenly spaced, and denser at first for a quick early fall.
-_TIMES = np.union1d(np.linspace(0, 1, 201)[1:], np.geomspace(1e-4, 0.05, 40))
-_STEP = 0.005  # in ln t; as fine as those times are at the end
-
-# Before the delay, the measured curves in the package stay within 0.13 of 1, even frame by frame.
-_MOST_FROM_ONE = 0.2
-_STANDARD_ERRORS = 3  # Noise may excuse this much more, but only up to the next value.
-_MOST_FROM_ONE_IF_NOISY = 0.45
-# Without frames before the delay, the highest value must lie within these multiples of the model's.
-_PLAUSIBLE_PEAKS = 0.3, 1.5
-# By the last quarter of the frames, the signal must fall by the first amount and by more than its
-# noise. The second amount is always enough, since a few frames cannot tell a fall from noise.
-_LEAST_FALL, _CLEAR_FALL = 0.1, 0.5
-# The steps between frames that are left out of the noise, so that a bad frame cannot inflate it.
-_TRIMMED_SHARE = 0.1
-_TRIMMED_VARIANCE = 0.623  # that a Gaussian of variance 1 keeps without that share
-
-# The model plainly does not fit if misfit > 1.5 noise, and misfit² > noise² + 0.04². The measured
-# curves in the package stay below that, unless the spread is left out.
-_MOST_TIMES_THE_NOISE = 1.5
-_MOST_BEYOND_THE_NOISE = 0.04
+_FRAMES = Limit(10**4, "frames in a fit", "average neighbouring frames")
+_VALUES = Limit(10**7, "values of a signal in a fit", "average groups of cells")
 
 
 def fit_run_off(
@@ -50,18 +42,18 @@ def fit_run_off(
     times: ArrayLike,
     signal: ArrayLike,
     *,
-    weights: ArrayLike | None = None,
-    delay: float = 0,
+    weights: ArrayLike,
+    delay: float | None = None,
     spread: float | None = None,
     background: float | None = None,
+    check: bool = True,
     rng: Any = None,
     progress: bool | None = None,
 ) -> Fit:
     """The factor on all the model's rates that best explains a decaying signal.
 
-    With ``hop_rate=1``, that factor is the hop rate. The fit warns if the model plainly does not
-    describe the data, or one of the cells. The entry rate, the delay and any pause are yours to
-    give: a curve hardly determines them, although the last two change the result a good deal.
+    With ``hop_rate=1``, that factor is the hop rate. The weights, the entry rate and any pause are
+    yours to give. A curve cannot reveal them, although they change the result.
 
     Parameters
     ----------
@@ -74,23 +66,22 @@ def fit_run_off(
         Of shape (len(times),) for a mean curve, or (cells, len(times)), with nan for a missing
         frame. You must scale it to 1 before entry stops. An interval for the rate needs the cells.
     weights
-        What a particle on each of the sites 1..L adds to the signal; by default, all add the same.
+        What a particle on each of the sites 1..L adds to the signal. One number makes all alike.
     delay
-        The time on the data's clock at which entry stops.
+        The time on the data's clock at which entry stops. By default it is fitted, from 0 up. A
+        model without entry needs it, since its curve can hardly tell the delay from the rate.
     spread
         Each history has its own log-normal factor, and this is the standard deviation of its
         logarithm: 0.3 for rates that vary by 30%. By default it is fitted.
     background
         What the signal falls to, from 0 to below 1. By default it is fitted.
+    check
+        By default, data that the model plainly does not describe, or that leave the rate open,
+        raise `ValueError`. With False you get that fit, to look at its `plot()`.
     rng
         A seed or a `Generator`, for the simulation of the model's curve.
     progress
         Whether to show bars; by default, when the work is long and someone is watching.
-
-    Returns
-    -------
-    Fit
-        The rate, the spread, the background, and a measure of the misfit.
 
     Examples
     --------
@@ -99,33 +90,38 @@ def fit_run_off(
     >>> import numpy as np
     >>> from tasep_core import Tasep, fit_run_off
     >>> times = np.arange(0, 200, 10)
-    >>> signal = np.maximum(1 - times / 100, 0)  # 300 sites in the time 100
-    >>> fit = fit_run_off(Tasep(0, 300, entry_rate=0.003), times, signal, rng=1)
-    >>> print(f"{fit.rate:.1f}")
-    3.0
+    >>> signal = np.clip(1 - (times - 20) / 100, 0, 1)  # 300 sites from 20 to 120
+    >>> gene = Tasep(0, 300, entry_rate=0.003)
+    >>> fit = fit_run_off(gene, times, signal, weights=1, rng=1)
+    >>> print(f"{fit.rate:.1f} {fit.delay:.0f}")
+    3.0 20
     """
     rules = checked_rules(model)
-    delay = _checks.finite("delay", delay)
-    spread = checked_spread(spread)
-    background = _checked_background(background)
     weights = _checked_weights(weights, rules)
-    times, cells = checked_signal(times, signal)
-    cells, wild_values = without_wild_values(times, cells)
-    times, cells = _measured_frames(times, cells)
-    _require_a_decay(times, cells, delay, unknowns=1 + [spread, background].count(None))
+    if delay is None and rules.entry_rate == 0:
+        raise ValueError("a model without entry needs delay, the time at which its particles start")
+    given = Given(
+        spread=checked_spread(spread),
+        background=_checked_background(background),
+        delay=None if delay is None else _checks.finite("delay", delay),
+    )
+    times, cells = _checked_signal(times, signal)
+    _require_no_marks(times, cells)
+    _require_a_decay(times, cells, given)
     generator = _checks.generator("rng", rng)
     progress = checked_progress(progress)
 
     with one_bar(progress):
-        curve = model_curve(rules, weights, generator, progress)
-        _require_plausible_peak(times, cells, delay, curve)
-        fit = fit_to_curve(curve, times, cells, delay, spread, background, progress)
-    fit._report.doubts[:0] = wild_values
-    warn_of(fit._report.doubts)
-    return fit
+        curve = signal_curve(rules, weights, generator, progress)
+    return checked_fit(fit_to_curve(model, curve, times, cells, given), check)
 
 
-# The arguments
+class Given(NamedTuple):
+    """What the user has fixed. None stands for a value that is to be fitted."""
+
+    spread: float | None = None
+    background: float | None = None
+    delay: float | None = None
 
 
 def _checked_background(background: float | None) -> float | None:
@@ -137,8 +133,10 @@ def _checked_background(background: float | None) -> float | None:
     return background
 
 
-def _checked_weights(weights: ArrayLike | None, rules: Rules) -> Floats:
+def _checked_weights(weights: ArrayLike, rules: Rules) -> Floats:
     _limits.STORED_SITES.enforce(rules.L, f"L = {rules.L}")
+    if not _checks.is_collection(weights):
+        weights = np.full(rules.L, _checks.finite("weights", weights))
     array = _checks.site_weights(weights, rules.L)
     for place in np.flatnonzero(array < 0)[:1]:
         raise ValueError(f"weights at site {place + 1} must be at least 0, not {array[place]:g}")
@@ -150,10 +148,10 @@ def _checked_weights(weights: ArrayLike | None, rules: Rules) -> Floats:
     return array
 
 
-def checked_signal(times: ArrayLike, signal: Any) -> tuple[Floats, Floats]:
-    """The times, and a row for each cell."""
-    _limits.FITTED_VALUES.enforce(_checks.rough_size(signal), "signal")
-    _limits.FITTED_FRAMES.enforce(_checks.rough_size(times), "times")
+def _checked_signal(times: ArrayLike, signal: Any) -> tuple[Floats, Floats]:
+    """The frames that have a number, in the order of their times, with a row for each cell."""
+    _VALUES.enforce(_checks.rough_size(signal), "signal")
+    _FRAMES.enforce(_checks.rough_size(times), "times")
     times = _checks.flat_array("times", times)
     _require_common_labels(signal)
     if hasattr(signal, "notna") and not signal.notna().all(axis=None):
@@ -172,7 +170,10 @@ def checked_signal(times: ArrayLike, signal: Any) -> tuple[Floats, Floats]:
             f"shape ({len(times)},) or (cells, {len(times)}){advice}"
         )
 
-    return times, np.atleast_2d(cells)
+    cells = np.atleast_2d(cells)
+    frames = np.flatnonzero(~np.isnan(cells).all(axis=0))
+    frames = frames[np.argsort(times[frames], kind="stable")]
+    return times[frames], cells[:, frames]
 
 
 def _require_common_labels(signal: Any) -> None:
@@ -186,133 +187,311 @@ def _require_common_labels(signal: Any) -> None:
             )
 
 
-def _measured_frames(times: Floats, cells: Floats) -> tuple[Floats, Floats]:
-    """The frames that have a number, in the order of their times."""
-    frames = np.flatnonzero(~np.isnan(cells).all(axis=0))
-    frames = frames[np.argsort(times[frames], kind="stable")]
-    return times[frames], cells[:, frames]
-
-
-def _require_a_decay(times: Floats, cells: Floats, delay: float, unknowns: int) -> None:
-    frames_after = len(np.unique(times[times > delay]))
-    if frames_after <= unknowns:
-        raise ValueError(
-            f"signal has numbers at {frames_after} times after delay = {delay:g}, but this fit "
-            f"needs at least {unknowns + 1}"
-        )
-    mean, _ = mean_of_cells(cells)
-    before, after = mean[times <= delay], mean[times > delay]
-    by_chance = _STANDARD_ERRORS * _noise_between_frames(mean)
-
-    at_first, error_at_first = 1.0, 0.0
-    if len(before) > 0:
-        at_first, error_at_first = before.mean(), by_chance / math.sqrt(len(before))
-    if abs(at_first - 1) > min(_MOST_FROM_ONE + error_at_first, _MOST_FROM_ONE_IF_NOISY):
-        raise ValueError(
-            f"signal must be scaled to 1, but up to delay = {delay:g} its mean is "
-            f"{at_first:.3g}; divide each curve by its mean before entry stops"
-        )
-
-    last_quarter = after[-math.ceil(len(after) / 4) :]
-    error_of_fall = math.hypot(error_at_first, by_chance / math.sqrt(len(last_quarter)))
-    if at_first - last_quarter.mean() < max(_LEAST_FALL, min(error_of_fall, _CLEAR_FALL)):
-        advice = "" if len(before) > 0 else "; is it scaled to 1 before entry stops?"
-        raise ValueError(
-            f"signal does not fall clearly: it goes from {at_first:.3g} to "
-            f"{last_quarter.mean():.3g} in the last quarter of its frames{advice}"
-        )
-
-
-def _require_plausible_peak(times: Floats, cells: Floats, delay: float, curve: Decay) -> None:
-    """Without frames before the delay, only the highest value can show a wrong scale."""
-    if times[0] <= delay:
-        return
-    mean, _ = mean_of_cells(cells)
-    least, most = _PLAUSIBLE_PEAKS
-    if not least <= mean.max() <= most * max(curve.values.max(), 1):
-        raise ValueError(
-            f"signal must be scaled to 1 before entry stops, but its highest value is "
-            f"{mean.max():.3g}, at the time {times[mean.argmax()]:g}"
-        )
-
-
 # The fit
 
-
-def model_curve(
-    rules: Rules, weights: Floats, rng: np.random.Generator, progress: bool | None
-) -> Decay:
-    """The model's mean signal after entry stops, divided by its value at that moment."""
-    experiment = prepare(rules, rng, progress)
-    options: dict[str, Any] = {"rng": rng, "progress": progress}
-    few = math.ceil(_HISTORIES_FOR_THE_END / experiment.share_occupied)
-    times = 1.5 * experiment.exit_times(few, **options).max() * _TIMES
-
-    histories = experiment.affordable_histories(_HOPS, _MOST_HISTORIES)
-    on_the_models_clock = experiment.begin + np.append(0, times)
-    at_first, *later = sample_signal(
-        experiment.model, on_the_models_clock, histories, weights=weights, **options
-    ).mean
-    if at_first == 0:
-        raise ValueError("weights are 0 nearly wherever the particles are, so there is no signal")
-    useful_histories = histories * experiment.share_occupied
-    return Decay(np.log(times), np.array(later) / at_first, _STEP, _STEP, useful_histories)
+_LARGEST_BACKGROUND = 0.95
+_LOWEST_RATE = 1e-3  # At the lowest rate that we try, the film covers this share of the curve.
+_SHIFTS_TRIED, _DELAYS_TRIED, _SPREADS_TRIED = 200, 12, (0.0, 0.3, 1.0)
+_STEP = 0.003  # for a slope; it spans several points of the curve, which is only piecewise smooth
+_ROUNDING = 1e-12
+# The model's curve is a mean of histories, whose noise adds this, over their number, to the
+# variance of ln(rate). Fits with many seeds gave 0.1 to 1.4, the more for emptier lattices.
+_VARIANCE_OF_A_HISTORY = 0.5
 
 
-def fit_to_curve(
-    curve: Decay,
-    times: Floats,
-    cells: Floats,
-    delay: float,
-    spread: float | None,
-    background: float | None,
-    progress: bool | None = None,
-) -> Fit:
+class Parameters(NamedTuple):
+    shift: float  # the logarithm of the rate
+    variance: float  # the square of the spread; a search in the spread itself would stall at 0
+    background: float
+    delay: float
+
+
+def fit_to_curve(model: Tasep, curve: Decay, times: Floats, cells: Floats, given: Given) -> Fit:
     """The fit to a signal with a row for each cell. Cells without any number are left out."""
     rows = np.flatnonzero(~np.isnan(cells).all(axis=1))
     cells = cells[rows]
-    problem = LeastSquares(curve, times - delay, cells, spread, background, progress)
+    problem = LeastSquares(curve, times, cells, given)
     best = problem.best
-    mean, _ = mean_of_cells(cells)
-    fitted = problem.fitted_curve(best)._replace(delay=delay)
-    comparison = Comparison("signal", times, mean, fitted, np.linspace(times[0], times[-1], 400))
-    residuals = comparison.residuals
-    misfit = float(np.sqrt(np.mean(residuals**2)))
+    fitted = problem.curve_of(best)
+    drawn_times = np.linspace(times[0], times[-1], 400)
+    comparison = Comparison("signal", times, _mean_of(cells)[0], fitted, drawn_times)
+    misfit = float(np.sqrt(np.mean(comparison.residuals**2)))
+    noise, most_by_chance = _noise(comparison.residuals, cells)
 
-    doubts = problem.doubts() + doubts_about_cells(times, cells, fitted, rows)
-    noise = _noise(residuals, cells)
-    if misfit > max(_MOST_TIMES_THE_NOISE * noise, math.hypot(noise, _MOST_BEYOND_THE_NOISE)):
-        advice = "check the model, the weights and the delay"
-        if spread is not None or background is not None:
-            advice = "let the spread and the background be fitted"
-        doubts.append(
+    faults = _faults_of_cells(times, cells, fitted, rows)
+    if misfit > max(most_by_chance, math.hypot(noise, _MOST_BEYOND_THE_NOISE)):
+        faults.append(
             f"the model does not fit this signal: the misfit is {misfit:.3f}, and the noise only "
-            f"{noise:.3f}; {advice}"
+            f"{noise:.3f}; check the model, the weights, and any spread, background or delay given"
         )
-
-    given = {"spread": spread, "background": background}
     report = Report(
-        source=f"{len(times)} frames of "
-        + (f"{len(cells)} cells" if len(cells) > 1 else "one curve"),
-        fixed=[name for name, value in given.items() if value is not None],
+        source=f"{len(times)} frames of {f'{len(cells)} cells' if len(cells) > 1 else 'one curve'}",
+        model=model,
+        fixed=[name for name, value in given._asdict().items() if value is not None],
         meaning_of_misfit=f"root mean square of the residuals; the noise is about {noise:.3f}",
-        doubts=doubts,
+        faults=faults + _open_questions(problem),
         comparison=comparison,
         interval=problem.interval if len(cells) > 1 else None,
     )
-    return new_fit(math.exp(best.shift), math.sqrt(best.variance), best.background, misfit, report)
+    rate, spread = math.exp(best.shift), math.sqrt(best.variance)
+    return Fit(rate, spread, best.background, best.delay, misfit, report)
 
 
-def _noise(residuals: Floats, cells: Floats) -> float:
-    """How large the residuals of a right model would be.
+def _mean_of(cells: Floats) -> tuple[Floats, Floats]:
+    """For each frame, the mean of the cells that have it, or else 0, and their number."""
+    counts = np.sum(~np.isnan(cells), axis=0)
+    return np.nansum(cells, axis=0) / np.maximum(counts, 1), counts
+
+
+class LeastSquares:
+    """The fit of a model's curve to the mean of the cells."""
+
+    def __init__(self, curve: Decay, times: Floats, cells: Floats, given: Given) -> None:
+        self.curve, self.times, self.cells, self.given = curve, times, cells, given
+        self.is_free = np.array([True, *(value is None for value in given)])
+        self._latest_table = (0.0, curve.blurred(0))
+
+        # At the highest rate that we try, the curve ends within the shortest step between frames.
+        earliest = 0 if given.delay is None else given.delay
+        steps = np.diff(np.unique([earliest, *times[times > earliest]]))
+        end_of_curve = curve.log_times[-1]
+        slowest = end_of_curve + math.log(_LOWEST_RATE / steps.sum())
+        fastest = end_of_curve - math.log(steps.min())
+        self.lowest = Parameters(slowest, 0, 0, earliest)
+        self.highest = Parameters(fastest, LARGEST_SPREAD**2, _LARGEST_BACKGROUND, times[-1])
+        self.units = np.array(Parameters(1, 1, 1, np.ptp(times)))  # Their steps weigh about alike.
+        self.best = self._refine(self._first_guess())
+
+    def curve_of(self, parameters: Parameters) -> FittedCurve:
+        shift, variance, background, delay = parameters
+        if variance != self._latest_table[0]:
+            self._latest_table = variance, self.curve.blurred(math.sqrt(variance))
+        return FittedCurve(self._latest_table[1], shift, delay, background)
+
+    def _first_guess(self) -> Parameters:
+        """The best point of a coarse grid, from which a local search will not go astray."""
+        mean, counts = _mean_of(self.cells)
+        spread, background, delay = self.given
+        if background is None:
+            background = float(np.clip(mean.min(), 0, _LARGEST_BACKGROUND))
+        # Entry has stopped by the time that the signal is last above the middle of its fall.
+        middle = self.times[mean >= min((1 + background) / 2, mean.max())][-1]
+        delays = np.linspace(max(self.times[0], 0), max(middle, 0), _DELAYS_TRIED)
+        shifts = np.linspace(self.lowest.shift, self.highest.shift, _SHIFTS_TRIED)
+
+        tried = []
+        for each_spread in _SPREADS_TRIED if spread is None else [spread]:
+            for each_delay in delays if delay is None else [delay]:
+                point = Parameters(0, each_spread**2, background, each_delay)
+                curves = self.curve_of(point)._replace(shift=shifts[:, np.newaxis])(self.times)
+                squares = (mean - curves) ** 2 @ counts
+                tried.append((squares.min(), point._replace(shift=shifts[squares.argmin()])))
+        return min(tried)[1]
+
+    def _refine(self, guess: Parameters) -> Parameters:
+        mean, counts = _mean_of(self.cells)
+        units = self.units[self.is_free]
+
+        def moved(steps: Floats) -> Parameters:
+            parameters = np.array(guess)
+            parameters[self.is_free] += units * steps
+            # Rounding must leave a parameter neither beyond its bound, nor next to it.
+            parameters[np.abs(parameters) < _ROUNDING * self.units] = 0
+            return Parameters(*parameters.tolist())
+
+        def residuals(steps: Floats) -> Floats:
+            # A frame counts as often as there are cells that have it.
+            return np.sqrt(counts) * (mean - self.curve_of(moved(steps))(self.times))
+
+        bounds = np.subtract([self.lowest, self.highest], guess)[:, self.is_free] / units
+        # Unlike SciPy's default method, this one can end exactly on a bound, such as a spread of 0.
+        result = optimize.least_squares(residuals, 0 * units, bounds=bounds, method="dogbox")
+        return moved(result.x)
+
+    def interval(self, level: float) -> tuple[float, float]:
+        """Student's interval for the logarithm of the rate.
+
+        A larger spread, background or delay each go with a higher rate. So one that has ended on
+        its bound of 0 adds to the error upwards, but not to that downwards.
+        """
+        is_off_its_bound = np.array(self.best) > self.lowest
+        is_off_its_bound[0] = True
+        below = self._standard_error(self.is_free & is_off_its_bound)
+        above = self._standard_error(self.is_free)
+        reach = stats.t.ppf((1 + level) / 2, len(self.cells) - 1)
+        with np.errstate(over="ignore"):
+            low, high = np.exp(self.best.shift + reach * np.array([-below, above]))
+        return float(low), float(high)
+
+    def _standard_error(self, is_varied: np.ndarray) -> float:
+        """That of the shift, from how far each cell pulls it. This is the sandwich estimate."""
+        fitted = self.curve_of(self.best)(self.times)
+        slopes = []  # of the curve, against each parameter that is varied
+        for step in np.diag(_STEP * self.units)[is_varied]:
+            moved = self.curve_of(Parameters(*np.add(self.best, step)))
+            slopes.append((moved(self.times) - fitted) / _STEP)
+        mean, counts = _mean_of(self.cells)
+        # The first row of the inverse tells how a change of each frame's value moves the shift.
+        response = np.linalg.pinv(np.transpose(slopes * np.sqrt(counts)))[0] / np.sqrt(counts)
+        pulls = np.nan_to_num(self.cells - mean) @ response
+        variance = len(pulls) * np.var(pulls, ddof=1)
+        return math.sqrt(variance + _VARIANCE_OF_A_HISTORY / self.curve.histories)
+
+
+# Data that cannot be fitted at all
+
+_DEVIATIONS = 6  # Noise excuses this many standard deviations in a value or in a cell,
+_STANDARD_ERRORS = 3  # and this many in the mean of the cells.
+_LOWEST_VALUE, _HIGHEST_VALUE = -0.5, 4  # beyond the noise, as multiples of the signal's height
+_BY_CHANCE = 1e-4  # Noise that is rounded hits −1 as often as it does with less than this chance.
+# Before the delay, the measured curves in the package stay within 0.13 of 1, even frame by frame.
+_MOST_FROM_ONE, _MOST_FROM_ONE_IF_NOISY = 0.2, 0.45
+_PLAUSIBLE_PEAKS = 0.3, 1.5  # for a film that begins after the delay
+# By the last quarter of the frames, the signal must fall by the first amount and by more than its
+# noise. The second amount is always enough, since a few frames cannot tell a fall from noise.
+_LEAST_FALL, _CLEAR_FALL = 0.1, 0.5
+
+
+def _require_no_marks(times: Floats, cells: Floats) -> None:
+    """Refuse a number that stands for a lost frame, such as −1 or 65535."""
+    values = cells[~np.isnan(cells)]
+    if len(values) < 2:
+        return
+    height = max(float(np.quantile(values, 0.75)), 1)
+    margin = _DEVIATIONS * _noise_of_a_value(cells)
+    is_mark = (cells < _LOWEST_VALUE * height - margin) | (cells > _HIGHEST_VALUE * height + margin)
+    # Noise can reach −1 too, but it hits that no more often than any of the values around it.
+    resolution = np.diff(np.unique(values)).min(initial=1)
+    as_noise = resolution * (1 + np.sum((np.abs(values + 1) < 0.5) & (values != -1)))
+    if stats.poisson.sf(np.sum(values == -1) - 1, as_noise) < _BY_CHANCE:
+        is_mark |= cells == -1
+    for cell, frame in np.argwhere(is_mark)[:1]:
+        raise ValueError(
+            f"signal has the value {cells[cell, frame]:g} in curve {cell + 1} at the time "
+            f"{times[frame]:g}, which seems to mark a lost frame; write nan or an empty cell there"
+        )
+
+
+def _require_a_decay(times: Floats, cells: Floats, given: Given) -> None:
+    earliest = 0 if given.delay is None else given.delay
+    frames_after, unknowns = len(np.unique(times[times > earliest])), 1 + given.count(None)
+    if frames_after <= unknowns:
+        raise ValueError(
+            f"signal has numbers at {frames_after} times after {earliest:g}, but this fit needs at "
+            f"least {unknowns + 1}; it needs fewer if you give the delay, background or spread"
+        )
+    mean, _ = _mean_of(cells)
+    by_chance = _STANDARD_ERRORS * _noise_between_frames(mean)
+    # A delay can be fitted only if the film begins before the fall.
+    before = mean[times <= (max(0, times[0]) if given.delay is None else given.delay)]
+    at_first, error_at_first = 1.0, 0.0
+    if len(before) > 0:
+        at_first, error_at_first = before.mean(), by_chance / math.sqrt(len(before))
+    elif not _PLAUSIBLE_PEAKS[0] <= mean.max() <= _PLAUSIBLE_PEAKS[1]:
+        at_first = mean.max()
+    if abs(at_first - 1) > min(_MOST_FROM_ONE + error_at_first, _MOST_FROM_ONE_IF_NOISY):
+        raise ValueError(
+            f"signal must be scaled to 1, but it begins at {at_first:.3g}; divide each curve by "
+            "its mean before entry stops. If the film begins after that, give the delay"
+        )
+
+    last_quarter = mean[-math.ceil(frames_after / 4) :]
+    error_of_fall = math.hypot(error_at_first, by_chance / math.sqrt(len(last_quarter)))
+    if at_first - last_quarter.mean() < max(_LEAST_FALL, min(error_of_fall, _CLEAR_FALL)):
+        raise ValueError(
+            f"signal does not fall clearly: it goes from {at_first:.3g} to "
+            f"{last_quarter.mean():.3g} in the last quarter of its frames"
+        )
+
+
+# Fits that `check` refuses
+
+# In simulations, the misfit of a right model passed these multiples of the noise between frames
+# and between cells in about 1 fit of 1000. The second is larger, since it varies slowly.
+_MOST_TIMES_THE_NOISE = 1.5, 2.5
+_MOST_BEYOND_THE_NOISE = 0.04  # A smaller misfit is harmless. The measured curves stay below it.
+# The steps between frames that are left out of the noise, so that a bad frame cannot inflate it.
+_TRIMMED_SHARE = 0.1
+_TRIMMED_VARIANCE = 0.623  # that a Gaussian of variance 1 keeps without that share
+_NEARLY_GONE = 0.05  # of the signal above the background
+_MOST_LEFT_WHEN_LEVEL = 0.15  # of that signal, when the last fifth of the film begins
+# Real cells differ a good deal, so we look only for what no cell does. At its own rate, a cell may
+# have this multiple of the typical misfit, or this misfit.
+_MOST_TIMES_THE_TYPICAL, _HARMLESS_MISFIT = 4, 0.3
+_OWN_SHIFTS = np.linspace(-7, 7, 141)  # the logarithms of the factors that we try on a cell's rate
+_SLOWEST_CELL = math.log(20)  # A cell this much slower than the typical one has hardly faded.
+_MOST_OFF_AT_FIRST = 0.5  # how far from 1 a cell may be before the delay
+
+
+def _open_questions(problem: LeastSquares) -> list[str]:
+    """A sentence for each way in which the data leave the rate open."""
+    best, times, given = problem.best, problem.times, problem.given
+    left = problem.curve_of(best._replace(background=0))
+    faults = []
+    falling = np.sum((times > best.delay) & (left(times) > _NEARLY_GONE))
+    if falling < (2 if given.delay is None else 1):
+        faults.append("the signal falls between two frames or so, which only bounds the rate")
+    # A straight fall is a slow one to 0, or equally a quick one to a high background.
+    # The spread shows only in the tail, too.
+    last_fifth = times[-1] - (times[-1] - best.delay) / 5
+    if (
+        None in (given.background, given.spread)
+        and left(np.array(last_fifth)) > _MOST_LEFT_WHEN_LEVEL
+    ):
+        faults.append(
+            "the signal has not levelled off by the end, so the fit cannot tell the rate from the "
+            "background and the spread; give those, or a longer film"
+        )
+    if given.spread is None and math.isclose(best.variance, problem.highest.variance):
+        faults.append(on_a_bound("spread", LARGEST_SPREAD))
+    return faults
+
+
+def _faults_of_cells(
+    times: Floats, cells: Floats, fitted: FittedCurve, rows: np.ndarray
+) -> list[str]:
+    """Look at each cell, since a clock or an error bar among them can hide in the mean."""
+    if len(cells) == 1:
+        return []
+    curves = fitted._replace(shift=fitted.shift + _OWN_SHIFTS[:, np.newaxis])(times)
+    is_measured, values = ~np.isnan(cells), np.nan_to_num(cells)
+    # The sum of (value − curve)² over the measured frames, for each cell and each shift.
+    squares = (values**2).sum(axis=1)[:, None] - 2 * values @ curves.T + is_measured @ curves.T**2
+    misfits = np.sqrt(np.maximum(squares.min(axis=1), 0) / is_measured.sum(axis=1))
+    typical_misfit = np.quantile(misfits, 0.5, method="lower")  # Of two cells, it is the better.
+    is_unlike = misfits > max(_MOST_TIMES_THE_TYPICAL * typical_misfit, _HARMLESS_MISFIT)
+
+    # A cell that was lost before the others faded says nothing about its rate.
+    was_followed = (is_measured & (fitted(times) < (1 + fitted.background) / 2)).any(axis=1)
+    shifts = np.where(was_followed, _OWN_SHIFTS[squares.argmin(axis=1)], 0)
+    scatter = stats.median_abs_deviation(shifts, scale="normal") if len(cells) > 2 else 0
+    typical_shift = np.quantile(shifts, 0.5, method="higher")
+    is_unlike |= shifts < typical_shift - max(_SLOWEST_CELL, _DEVIATIONS * scatter)
+
+    is_early = is_measured & (times <= fitted.delay)
+    frames = np.maximum(is_early.sum(axis=1), 1)
+    offsets = np.sum((values - 1) * is_early, axis=1) / frames
+    scatter = stats.median_abs_deviation(offsets, scale="normal") if len(cells) > 2 else 0
+    by_chance = _DEVIATIONS * np.maximum(_noise_of_a_value(cells) / np.sqrt(frames), scatter)
+    is_unlike |= np.abs(offsets) > np.hypot(_MOST_OFF_AT_FIRST, by_chance)
+    return [
+        f"curve {row + 1}, counted from 1, does not begin near 1 or does not fade as the others "
+        "do; check that it is a cell that is scaled to 1, and not a clock or an error bar"
+        for row in rows[is_unlike][:1]
+    ]
+
+
+def _noise(residuals: Floats, cells: Floats) -> tuple[float, float]:
+    """How large the residuals of a right model would be: typically, and at most.
 
     Noise changes from one frame to the next, while a wrong model leaves residuals that vary slowly.
     Cells also differ from each other, which gives their mean an error that varies slowly too.
     """
-    mean, counts = mean_of_cells(cells)
+    mean, counts = _mean_of(cells)
     scatter = np.nansum((cells - mean) ** 2, axis=0)
     between_cells = np.mean(scatter / np.maximum(counts - 1, 1) / counts)
-    return max(_noise_between_frames(residuals), math.sqrt(between_cells))
+    noises = _noise_between_frames(residuals), math.sqrt(between_cells)
+    return max(noises), np.multiply(noises, _MOST_TIMES_THE_NOISE).max()
 
 
 def _noise_between_frames(values: Floats) -> float:
@@ -320,3 +499,10 @@ def _noise_between_frames(values: Floats) -> float:
     squared_steps = np.sort(np.diff(values) ** 2)
     kept = squared_steps[: math.floor((1 - _TRIMMED_SHARE) * len(squared_steps))]
     return math.sqrt(kept.mean() / _TRIMMED_VARIANCE / 2) if len(kept) > 0 else 0.0
+
+
+def _noise_of_a_value(cells: Floats) -> float:
+    """Likewise for a single cell, from the median step between frames, which marks cannot raise."""
+    steps = np.diff(cells).ravel()
+    steps = steps[~np.isnan(steps)]
+    return stats.median_abs_deviation(steps, scale="normal") / math.sqrt(2) if len(steps) else 0.0

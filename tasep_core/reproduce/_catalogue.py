@@ -19,8 +19,8 @@ from typing import Any
 PACKAGE = Path(__file__).resolve().parents[1]
 ROOT = PACKAGE / "_notebooks" if (PACKAGE / "_notebooks").is_dir() else PACKAGE.parent / "notebooks"
 
-# Python makes it a float, but whoever types it means a whole number.
-_LIKE_1E4 = re.compile(r"(?<=[ \[,])\d+(\.\d)?e[1-9]\d?\b")
+# Whoever types a default such as 1e4 means a whole number, although Python makes it a float.
+_LIKE_1E4 = re.compile(r"(?<=[ =\[,])\d+(\.\d)?e[1-9]\b")
 _FOLDERS = ["paper", "beyond", "course"]
 _FOLDERS_RUN_BY_DEFAULT = ["paper", "beyond"]
 

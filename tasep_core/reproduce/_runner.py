@@ -91,8 +91,8 @@ def _run(run: Run, kernels: list[AsyncKernelManager]) -> Run:
             _copy_inputs(run, Path(scratch))
             _execute(run, Path(scratch), kernels)
     except papermill.PapermillExecutionError as failure:
-        # We count the cells from 1, and without the one that papermill adds for parameters.
-        number = failure.cell_index + (0 if run.parameters else 1)
+        added_by_papermill = 1 if run.parameters else 0  # its cell with the parameters
+        number = failure.cell_index + 1 - added_by_papermill
         run.error = f"in cell {number}: {failure.ename}: {failure.evalue}"
     except Exception as failure:  # The kernel died or never started, or the disk is full.
         run.error = f"outside its cells: {type(failure).__name__}: {failure}"

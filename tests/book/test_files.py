@@ -161,11 +161,12 @@ def test_another_sphinx_site_or_a_mistake_is_named_and_costs_nothing(tmp_path, a
 
 
 def test_a_new_build_replaces_only_the_unchanged_files_of_an_earlier_one(tmp_path):
-    save(tmp_path, {"index.html": b"old", "gone.html": b"old"})
+    save(tmp_path, {"index.html": b"old", "gone.html": b"old", "fig4_beta.csv": b"a result"})
     (tmp_path / ".git").mkdir()
     (tmp_path / ".git/HEAD").write_text("mine")
     assert build(tmp_path).returncode == 0
     assert b"TASEP" in (tmp_path / "index.html").read_bytes()
     assert not (tmp_path / "gone.html").exists() and (tmp_path / ".git/HEAD").read_text() == "mine"
+    assert (tmp_path / "fig4_beta.csv").exists()
     (tmp_path / "play.html").write_text("edited")
     assert "play.html would be lost" in build(tmp_path).stderr

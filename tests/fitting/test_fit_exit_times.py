@@ -10,8 +10,8 @@ from scipy import optimize, stats
 from benchmarks import coverage
 from support import FALSE_ALARM, assert_close, assert_mean
 from tasep_core import Tasep, exit_time_law, fit_exit_times, sample_exit_times
-from tasep_core.fitting import _exit_law
-from tasep_core.fitting._experiment import prepare
+from tasep_core.fitting import _model_curve
+from tasep_core.fitting._model_curve import prepare
 from tasep_core.model._rules import Rules
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -66,51 +66,50 @@ def test_a_spread_gives_the_estimate_of_a_direct_integral():
     assert_close([fit.rate, fit.spread], expected, rtol=3e-3)
 
 
-def test_the_spread_is_fitted_and_a_fit_without_it_warns():
+def test_the_spread_is_fitted_and_a_fit_without_it_is_refused():
     data = times(200, spread=0.3)
     fit = fit_exit_times(MODEL, data)
     assert_covers(fit)
     assert abs(fit.spread - 0.3) < 4 * 0.3 / math.sqrt(2 * 200)
-    with pytest.warns(UserWarning, match="does not fit") as caught:
-        plain = fit_exit_times(MODEL, data, spread=0)
-    assert "let the spread be fitted" in str(plain) and caught[0].filename == __file__
+    with pytest.raises(ValueError, match=r"does not fit.*let the spread be fitted.*check=False"):
+        fit_exit_times(MODEL, data, spread=0)
 
 
 def test_a_spread_of_0_is_ordinary_and_one_on_its_bound_is_not():
     law = exit_time_law(MODEL)
     assert fit_exit_times(MODEL, law.ppf(np.linspace(0.05, 0.95, 19))).spread == 0
-    with pytest.warns(UserWarning) as caught:
-        fit_exit_times(MODEL, times(100, spread=4))
-    assert any("spread ended on its bound" in str(warning.message) for warning in caught)
+    fit = fit_exit_times(MODEL, times(100, spread=4), check=False)
+    assert "spread ended on its bound" in str(fit)
 
 
-def test_times_that_are_too_alike_for_the_model_warn():
-    with pytest.warns(UserWarning, match="does not fit"):
+def test_times_that_are_too_alike_for_the_model_are_refused():
+    with pytest.raises(ValueError, match="does not fit"):
         fit_exit_times(LONE, times(100))
 
 
-def test_the_misfit_is_kolmogorovs_distance_so_frames_taken_for_times_warn():
+def test_the_misfit_is_kolmogorovs_distance_so_frames_taken_for_times_are_refused():
     fit = fit_exit_times(LONE, LONE_TIMES, spread=0)
     distance = stats.kstest(LONE_TIMES * fit.rate, stats.gamma(10).cdf).statistic
     assert abs(fit.misfit - distance) < 1e-3
-    with pytest.warns(UserWarning, match="pass a CensoredData"):
+    with pytest.raises(ValueError, match="CensoredData"):
         fit_exit_times(MODEL, 10 * np.ceil(times(200) / 10))
 
 
 @pytest.mark.parametrize("stray", [1e-3, 10, 1e200])
 @pytest.mark.parametrize("model", [MODEL, Tasep(10, 200, footprint=2)], ids=["exact", "sampled"])
 def test_one_stray_time_does_not_decide(model, stray, monkeypatch):
-    monkeypatch.setattr(_exit_law, "_MOST_HISTORIES", 20_000)
+    monkeypatch.setattr(_model_curve, "_MOST_HISTORIES_FOR_A_LAW", 20_000)
     data = times(40, model=model)
-    with pytest.warns(UserWarning, match="1 of the 41 times"):
-        fit = fit_exit_times(model, [*data, stray * data[0]], rng=2)
+    fit = fit_exit_times(model, [*data, stray * data[0]], rng=2, check=False)
+    # A sampled law ends at its last history, so one time beyond that may well be chance.
+    assert ("does not fit 1 of the 41 times" in str(fit)) == (model is MODEL)
     assert_close(fit.rate, fit_exit_times(model, data, rng=2).rate, rtol=1e-3)
 
 
 def test_a_sample_gives_what_the_exact_law_gives(monkeypatch):
     data = times(200)
     exact = fit_exit_times(MODEL, data)
-    monkeypatch.setattr(_exit_law, "_MOST_IN_THE_PAPERS_MODEL", 0)
+    monkeypatch.setattr(_model_curve, "_MOST_IN_THE_PAPERS_MODEL", 0)
     sampled = fit_exit_times(MODEL, data, rng=2)
     assert sampled.rate != exact.rate
     half_width = np.ptp(exact.confidence_interval()) / 2
@@ -178,6 +177,8 @@ def test_the_ratio_of_two_lone_particles_has_fishers_interval():
     assert_close(slow.ratio(fast), 1 / np.array(fast.ratio(slow))[[0, 2, 1]])
     with pytest.raises(TypeError, match="other must be a Fit"):
         fast.ratio(3)
+    with pytest.raises(ValueError, match="hop_rate"):
+        fast.ratio(fit_exit_times(LONE.replace(hop_rate=2), LONE_TIMES))
 
 
 def test_the_prediction_is_the_share_not_yet_empty():
@@ -195,7 +196,7 @@ def test_films_that_ended_before_anything_could_leave_change_nothing(end):
 
 @pytest.mark.parametrize("data", [[120] * 5, [90, 90, 90, 90, 100]], ids=str)
 def test_a_few_equal_times_get_advice(data):
-    with pytest.warns(UserWarning, match="pass a CensoredData"):
+    with pytest.raises(ValueError, match="CensoredData"):
         fit_exit_times(MODEL, data)
 
 

@@ -112,13 +112,13 @@ def test_run_off_reads_the_users_gene(run, tmp_path, monkeypatch):
     options = {"rates_file": "gene $1.dat", "footprint": 2, "entry_rate": 0.5}
     with pytest.raises(ValueError, match=r"run_off: .*gene .*column"):
         run("run_off", **options)
-    table = run("run_off", column="fast", **options).query("panel == 'b'")
+    table = run("run_off", column="fast", holds="rates", **options).query("panel == 'b'")
     exact = stationary_state(Tasep(0, 3, hop_rate=[2, 0.5, 1], footprint=2, entry_rate=0.5))
     assert_within_errors(table.value, table.stderr, exact.density, histories=64)
     assert set(table.gene) == {"gene $1.dat"}
 
 
-def test_run_off_takes_dwell_times_of_codons_from_a_workbook(run, tmp_path, monkeypatch):
+def test_run_off_takes_dwell_times_of_codons_from_a_workbook(run, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     with pd.ExcelWriter("codons.xlsx") as book:
         pd.DataFrame({"note": ["made up"]}).to_excel(book, sheet_name="about")
@@ -131,6 +131,7 @@ def test_run_off_takes_dwell_times_of_codons_from_a_workbook(run, tmp_path, monk
     exact = stationary_state(Tasep(0, 3, hop_rate=[2, 0.5, 2], entry_rate=0.5))
     assert_within_errors(table.value, table.stderr, exact.density, histories=64)
     assert set(table.gene) == {"gene.fasta with codons.xlsx"}
+    assert "a lone ribosome needs 3.0 time units" in capsys.readouterr().out
 
 
 def test_run_off_measures_the_head_start_of_a_blocked_entry(run_cells, tmp_path):
@@ -169,7 +170,7 @@ def test_run_off_names_the_site_whose_rate_is_0(run, tmp_path):
 @pytest.fixture
 def rough_fits(monkeypatch):
     """The notebook makes a dozen fits, and these tests need none of them to three digits."""
-    monkeypatch.setattr("tasep_core.fitting._run_off._MOST_HISTORIES", 3000)
+    monkeypatch.setattr("tasep_core.fitting._model_curve._MOST_HISTORIES_FOR_A_SIGNAL", 3000)
 
 
 @pytest.mark.slow
@@ -183,16 +184,27 @@ def test_fit_run_off_takes_the_users_cells(run, tmp_path, rough_fits):
     path = tmp_path / "=mine.csv"
     path.write_text("My cells\n\n" + table.to_csv(sep=";", decimal=",", lineterminator="\n"))
 
-    with pytest.raises(ValueError, match="needs L"):
-        run("fit_run_off", signal_file=str(path))
-    with pytest.raises(ValueError, match="needs a signal_file"):
-        run("fit_run_off", L=600)
-    fit = run("fit_run_off", signal_file=str(path), L=600, time_unit="30").iloc[0]
+    given = {"signal_file": str(path), "L": 600, "tagged_length": 0, "time_column": "Zeit"}
+    for changes, message in [
+        ({"L": 0}, "needs L"),
+        ({"signal_file": ""}, "needs a signal_file"),
+        ({"tagged_length": None}, "give tagged_length"),
+        ({"tags": 12}, "give tagged_length"),
+        ({"time_column": ""}, "choose one with time_column="),
+        ({}, "give transposed=True"),
+    ]:
+        with pytest.raises(ValueError, match=message) as refusal:
+            run("fit_run_off", **given | changes)
+        assert "-p" not in str(refusal.value).split()
+    fit = run("fit_run_off", **given, transposed="False", time_unit="30").iloc[0]
     assert fit.curve == "'=mine.csv" and fit.low < fit.rate < fit.high
     assert abs(fit.rate - 3) < fit.high - fit.low  # which is over four standard errors
 
     pd.DataFrame({"time": range(30), "mean": np.arange(30) < 14}).astype(int).to_csv(path)
-    fit = run("fit_run_off", signal_file=str(path), L=100, background="0.01").iloc[0]
+    given = {"signal_file": str(path), "L": 100, "tagged_length": 0, "background": 0.01, "delay": 0}
+    with pytest.raises(ValueError, match="check=False"):
+        run("fit_run_off", **given)
+    fit = run("fit_run_off", **given, check="False").iloc[0]
     assert fit.background == 0.01
     assert "does not fit" in fit.warning and fit.rate_per == "unit of time"
 
@@ -210,11 +222,15 @@ def test_fit_run_off_compares_two_conditions_on_a_genes_own_rates(run, tmp_path,
     (tmp_path / "gene.csv").write_text("dwell\n" + "0.05\n0.15\n" * 100)
     given = {"signal_file": str(tmp_path / "cells.csv"), "rates_file": str(tmp_path / "gene.csv")}
     given |= {"holds": "times", "time_unit": "s", "entry_rate": 0.002, "entry_rates": 0.002}
+    given |= {"tagged_length": 0}
 
+    clocks = {"time_column": "s", "compare_time_column": "s"}
     for options, message in [
-        ({}, "could be the times.*time_column"),
+        ({}, "time_column="),
+        ({"time_column": "s", "columns": "ctrl*", "compare_columns": "drug*"}, "compare_time_col"),
         ({"time_column": "s", "compare_columns": "drug*"}, "needs columns"),
-        ({"time_column": "s", "columns": "ctrl1", "compare_columns": "c*"}, "'ctrl1' is in both"),
+        (clocks | {"columns": "ctrl1", "compare_columns": "c*"}, "'ctrl1' is in both"),
+        (clocks | {"columns": "ctrl*", "compare_columns": "drug*"}, "with compare_time_column="),
         ({"compare_time_column": "s"}, "needs compare_columns"),
         ({"L": 300}, "gives 200 rates"),
     ]:
@@ -227,3 +243,16 @@ def test_fit_run_off_compares_two_conditions_on_a_genes_own_rates(run, tmp_path,
     assert abs(control.rate - 3) < control.high - control.low  # which is over four standard errors
     assert abs(drug.ratio - 2 / 3) < drug.ratio_high - drug.ratio_low
     assert_close(control.factor_on_rates, control.rate / 10, rtol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("header", "unit", "message"),
+    [("time (min)", "s", "are in min"), ("time_s", "10", "are in s"), ("frame", "s", "are frames")],
+)
+def test_fit_run_off_refuses_a_unit_that_the_table_contradicts(
+    run, tmp_path, header, unit, message
+):
+    (tmp_path / "cells.csv").write_text(f"{header},mean\n0,1\n1,0.5\n")
+    given = {"signal_file": tmp_path / "cells.csv", "L": 100, "tagged_length": 0}
+    with pytest.raises(ValueError, match=message):
+        run("fit_run_off", **given, time_column=header, time_unit=unit)

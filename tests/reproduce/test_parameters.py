@@ -32,6 +32,8 @@ DEFAULTS = {"histories": 1, "lengths": [1], "note": "", "exits": None, "speeds":
         (None, None, [None, "None", "", "null"]),
         (None, 2, ["2", 2.0]),
         ("", "2024", [2024]),
+        (True, False, ["false", "False", False]),
+        (-1, -2, ["-2"]),
     ],
 )
 def test_a_value_takes_the_type_of_its_default(default, right, forms):

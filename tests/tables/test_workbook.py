@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import xlwt
 
-from tasep_core import _limits, read_rates
+from tasep_core import read_rates
 from tasep_core.fitting import read_signal
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -50,7 +50,6 @@ def edit_sheet(path, pattern, replacement, part=SHEET):
         GENE,
         [["Table S2: rates at 30 C"], [], *GENE, ["# from the second run"]],
         [[], [None, None, "My gene"], *([None, None, *row] for row in GENE)],
-        [[None, "My gene"], *([None, *row] for row in GENE[1:])],
         [GENE[0], [*GENE[1], None, "a note at the side"], GENE[2]],
         [["rate"], ["6,5"], [" 3,5 "]],
         [[6.5], [3.5]],
@@ -73,19 +72,27 @@ def test_the_choice_of_a_sheet(save):
     assert read_rates(path, sheet="other").tolist() == [1.5]
     assert read_rates(path, sheet=1).tolist() == [6.5, 3.5]
     for sheet, message in [
-        (None, r"1 \('gene'\), 2 \('other'\); choose with sheet="),
-        ("Gene", r"no sheet 'Gene'; its sheets are 0 \('empty'\)"),
-        (3, "no sheet 3"),
-        (0, "sheet 'empty' is empty"),
+        (None, r"1 \('gene'\), 2 \('other'\), several hold numbers; choose with sheet="),
+        ("genes", "none with numbers is 'genes'"),
+        (0, "none with numbers is 0"),
     ]:
         with pytest.raises(ValueError, match=message):
             read_rates(path, sheet=sheet)
 
 
-def test_a_text_file_has_no_sheets(tmp_path):
-    (tmp_path / "gene.csv").write_text("1.5\n2.5\n")
-    with pytest.raises(ValueError, match="sheet=0 needs an"):
-        read_rates(tmp_path / "gene.csv", sheet=0)
+def test_a_name_that_exists_wins_over_a_number_in_text(save):
+    path = save(**{"1": [[1.5]], "2": [[2.5]]})
+    assert [read_rates(path, sheet=sheet)[0] for sheet in ["1", 1, "0"]] == [1.5, 2.5, 1.5]
+
+
+def test_an_opendocument_sheet(tmp_path):
+    cell = '<table:table-cell office:value-type="float" office:value="{}"/>'
+    rows = "".join(f"<table:table-row>{cell.format(rate)}</table:table-row>" for rate in [6.5, 12])
+    with zipfile.ZipFile(tmp_path / "gene.ods", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr("content.xml", f'<table:table table:name="gene">{rows}</table:table>')
+    assert read_rates(tmp_path / "gene.ods").tolist() == [6.5, 12]
 
 
 @pytest.mark.parametrize("cell", [None, "#DIV/0!", datetime.date(2024, 5, 6), True, -1])
@@ -98,10 +105,10 @@ def test_a_bad_cell_is_named_by_sheet_and_row(save, cell):
 def test_formulas_count_only_if_a_spreadsheet_has_computed_them(save):
     no_result = r"(<f>B(\d)/10</f>)<v ?(/>|></v>)"
     path = save(gene=FORMULAS)
-    with pytest.raises(ValueError, match="row 2: the number is missing"):
+    with pytest.raises(ValueError, match="cell C2 has no stored result"):
         read_rates(path)
     edit_sheet(path, no_result, r"\1<v>0</v>")
-    with pytest.raises(ValueError, match="row 2: the number is missing"):
+    with pytest.raises(ValueError, match="cell C2 has no stored result"):
         read_rates(path)
     edit_sheet(save(gene=FORMULAS), no_result, r"\1<v>\2.5</v>")
     assert read_rates(path).tolist() == [2.5, 3.5]
@@ -125,14 +132,14 @@ def test_damaged_workbooks(save):
 
 def test_small_files_that_unpack_to_too_much(save):
     path = save(gene=GENE)
-    edit_sheet(path, "</sheetData>", " " * _limits.WORKBOOK_BYTES.most + "</sheetData>")
+    edit_sheet(path, "</sheetData>", " " * 5 * 10**7 + "</sheetData>")
     with pytest.raises(ValueError, match="bytes in a workbook after unpacking"):
         read_rates(path)
     far_right = [{"XFD": 1.5}] * 200
     with pytest.raises(ValueError, match="cells in a sheet"):
         read_rates(save(gene=far_right))
     path = save(gene=GENE)
-    edit_sheet(path, '<row r="3"', '<row r="99999999999"')
+    edit_sheet(path, 'r="C3"', 'r="C999999"')
     with pytest.raises(ValueError, match="cells in a sheet"):
         read_rates(path)
 
@@ -145,7 +152,7 @@ def test_notes_on_another_sheet_or_below_an_indented_table_are_no_data(save):
 
 @pytest.mark.parametrize("cell", ["#DIV/0!", "=1/B3"])
 def test_a_last_rate_that_calamine_takes_for_empty_is_not_lost(save, cell):
-    with pytest.raises(ValueError, match="row 3: "):
+    with pytest.raises(ValueError, match=r"row 3: |cell A3"):
         read_rates(save(gene=[[6.5], [3.5], [cell]]))
 
 
