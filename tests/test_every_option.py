@@ -317,7 +317,7 @@ def test_fits_find_the_factor_on_all_rates(model, monkeypatch):
 
     scaled = signal / signal[0]
     if fit := answer(
-        lambda: tc.fit_run_off(model, times / 3, scaled, weights=1, delay=0, background=0, rng=5),
+        lambda: tc.fit_run_off(model, times / 3, scaled, weights=1, delay=0, spread=0, background=0, rng=5),
         reasons,
     ):
         assert_close(fit.rate, 3, rtol=0.05)
