@@ -4,7 +4,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 LAB := tests/display/test_player.py tests/notebooks/test_browser.py tests/notebooks/test_rebuild.py
-CLUSTER := tests/simulation/runtime/test_cluster.py
+CLUSTER := tests/simulation/test_cluster.py
 GRADING := tests/reproduce/test_grading.py
 UNIT_TESTS := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile tests --ignore tests/book \
 	$(LAB:%=--ignore %) --ignore $(CLUSTER) --ignore $(GRADING)

@@ -9,10 +9,18 @@ from matplotlib.figure import Figure
 
 from book.pictures import FIGURES
 from tasep_core import Tasep, beta_recursion, exit_time_law, stationary_state
-from tasep_core._limits import PastLimit
+from tasep_core._checks import PastLimit
 from tasep_core.display import plot_phase_diagram
-from tasep_core.display._live import LIVE, PLAYER_SCRIPTS, framed, live_page
-from tasep_core.display._play import Setup, rounded, setup_of, still_of
+from tasep_core.display._play import (
+    LIVE,
+    PLAYER_SCRIPTS,
+    Setup,
+    framed,
+    live_page,
+    rounded,
+    setup_of,
+    still_of,
+)
 
 SCENES = Path(__file__).with_name("live")
 EXACT_BETAS = FIGURES / "exact_beta.csv"

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from tasep_core._checks import Limit
 from tasep_core._files import read_bytes, text_of
-from tasep_core._limits import Limit
 
 _FILE_BYTES = Limit(10**7, "bytes in a file with a table", "load it with NumPy or pandas")
 # A small workbook can describe a huge sheet, with which calamine would fill the memory.
@@ -68,7 +68,9 @@ def _from_text(path: Path, text: str) -> Sheet:
         return [Row(reader.line_num, [" ".join(cell.split()) for cell in row]) for row in reader]
 
     try:
-        rows = cells_of(lines)
+        *rows, end = cells_of([*lines, ""])
+        if end.cells:  # The empty line that we added has been swallowed.
+            raise csv.Error("a quotation mark is never closed")
         for place, row in enumerate(rows):
             if mark := comments.get(row.line):
                 rows[place] = Row(row.line, cells_of([mark.string[mark.end() :]])[0].cells, True)

@@ -12,7 +12,7 @@ import numbers
 import reprlib
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -26,6 +26,32 @@ _DIGITS_SHOWN = 17
 _KINDS_THAT_MAY_BE_REAL = "iufO"
 # The squares of larger weights could overflow.
 _LARGEST_WEIGHT = 1e100
+
+
+# Limits on size
+
+
+class PastLimit(ValueError):
+    """The error for a call that is too large."""
+
+
+class Limit(NamedTuple):
+    """The largest amount of something that is allowed, and the words with which to refuse more.
+
+    A limit turns a call that would fill the memory, or never end, into an immediate error. It
+    stands beside its use, and is a round number, since it guards against mistakes.
+    """
+
+    most: int
+    what: str  # what is counted, in the plural
+    alternative: str  # what the user can do instead
+
+    def enforce(self, amount: float, cause: str) -> None:
+        """Refuse an `amount` past the limit; `cause` names the arguments that led to it."""
+        if amount > self.most:
+            raise PastLimit(
+                f"{cause} is past the limit of {self.most:,} {self.what}; {self.alternative}"
+            )
 
 
 # The words of errors

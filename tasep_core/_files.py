@@ -18,7 +18,7 @@ import safer
 from charset_normalizer import from_bytes
 from filelock import BaseFileLock, FileLock
 
-from tasep_core._limits import Limit
+from tasep_core._checks import Limit
 
 MANIFEST = "manifest.json"
 _MANIFEST_VERSION = 1

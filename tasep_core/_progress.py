@@ -1,149 +1,83 @@
 """Progress bars, which by default appear only if the work is long and someone is watching.
 
-A sampler knows its work in advance, and counts its histories with `progress_bar`.
-
-An exact call finds out its work as it goes, in stages that lie deep in other modules. So the public
-function opens `one_bar`, and the stages report to it with `counted`, `count` and `announce`. The
-bar shows the stage that reported last. Outside `one_bar`, a report does nothing.
+A sampler knows its work in advance, and moves a `progress_bar`. An exact call finds out its work as
+it goes, in stages that lie deep in other modules. So it opens a `status_line`, to which the stages
+`report`.
 """
 
 import sys
-import time
-from collections import Counter
-from collections.abc import Callable, Collection, Iterator
+import threading
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
 import numpy as np
+from tqdm import tqdm
 
 _Item = TypeVar("_Item")
 
 _QUIET_SECONDS = 2  # Work that ends sooner gets no bar, unless the user has asked for one.
-_REDRAW_SECONDS = 0.1  # as in tqdm
 
-# There is no estimate of the time that is left, since more stages may follow.
-_FORMAT_WITH_TOTAL = "{desc}: {percentage:3.0f}%|{bar}| {n_fmt}/{total_fmt} [{elapsed}]"
-_FORMAT_WITHOUT_TOTAL = "{desc}: {n_fmt} [{elapsed}]"
+
+class _Bar(tqdm):
+    """tqdm without its own thread and its lock between processes, which would outlive the call."""
+
+    monitor_interval = 0
+
+
+_Bar.set_lock(threading.RLock())
 
 
 def checked_progress(progress: Any) -> bool | None:
     """The user's `progress`: True for a bar, False for none, and None for the default."""
-    if progress is None:
-        return None
-    if not isinstance(progress, bool | np.bool_):
+    if progress is not None and not isinstance(progress, bool | np.bool_):
         raise TypeError(f"progress must be True, False or None, not {progress!r}")
-    return bool(progress)
+    return None if progress is None else bool(progress)
+
+
+def progress_bar(progress: bool | None, **options: Any) -> tqdm:
+    if progress is None:
+        options["delay"] = _QUIET_SECONDS
+        progress = _someone_is_watching()
+    if not progress:
+        options["disable"] = True
+    return _Bar(miniters=0, **options)
+
+
+# Each thread has its own value, so calls in different threads do not share a line.
+_status: ContextVar[tqdm | None] = ContextVar("status", default=None)
 
 
 @contextmanager
-def progress_bar(histories: int, progress: bool | None) -> Iterator[Callable[[int], object]]:
-    """Yields a function to call with each number of histories that have been finished."""
-    is_shown = _someone_is_watching() if progress is None else progress
-    if not is_shown:
-        yield lambda finished: None
-        return
-
-    from tqdm import tqdm
-
-    delay = _QUIET_SECONDS if progress is None else 0
-    with tqdm(total=histories, unit=" histories", delay=delay) as bar:
-        yield bar.update
-
-
-class _StageBar:
-    """The bar of one call. tqdm starts at the first drawing, so a quick call pays little."""
-
-    def __init__(self, progress: bool | None) -> None:
-        self.progress = progress
-        self.counts: Counter[str] = Counter()  # for the stages that have no total
-        self._started = time.monotonic()
-        self._next_draw = self._started + (_QUIET_SECONDS if progress is None else 0)
-        self._stage: tuple[str, int | None, int | None] = ("", None, None)
-        self._tqdm: Any = None
-
-    def report(self, what: str, done: int | None, total: int | None) -> None:
-        """Note the state of a stage, and draw it if a drawing is due."""
-        self._stage = what, done, total
-        if time.monotonic() >= self._next_draw:
-            self.draw()
-
-    def draw(self) -> None:
-        self._next_draw = time.monotonic() + _REDRAW_SECONDS
-        is_shown = _someone_is_watching() if self.progress is None else self.progress
-        if not is_shown:
-            return
-
-        if self._tqdm is None:
-            from tqdm import tqdm
-
-            self._tqdm = tqdm(bar_format="{desc}")
-            if not self._tqdm.disable:  # With TQDM_DISABLE=1, tqdm draws nothing and has no clock.
-                self._tqdm.start_t -= time.monotonic() - self._started  # The quiet seconds count.
-
-        what, done, total = self._stage
-        self._tqdm.desc = what
-        self._tqdm.total = total
-        if done is None:
-            self._tqdm.bar_format = "{desc} [{elapsed}]"
-        else:
-            self._tqdm.n = done
-            self._tqdm.bar_format = _FORMAT_WITH_TOTAL if total else _FORMAT_WITHOUT_TOTAL
-        self._tqdm.refresh()
-
-    def close(self) -> None:
-        if self._tqdm is not None:
-            self.draw()
-            self._tqdm.close()
-
-
-# Each thread has its own value, so calls in different threads do not share a bar.
-_current_bar: ContextVar[_StageBar | None] = ContextVar("current_bar", default=None)
-
-
-@contextmanager
-def one_bar(progress: bool | None = None) -> Iterator[None]:
-    """Collect the reports of a call in one bar. It also serves as a decorator.
-
-    A call within another shares the outer bar, unless it has a different `progress` of its own.
-    """
-    outer = _current_bar.get()
-    if outer is not None and progress in (None, outer.progress):
+def status_line(progress: bool | None = None) -> Iterator[None]:
+    """Show the reports of a call, and of the calls within it. This also serves as a decorator."""
+    if _status.get() is not None:
         yield
         return
+    with progress_bar(progress, desc="working", bar_format="{desc} [{elapsed}]") as line:
+        token = _status.set(line)
+        try:
+            yield
+        finally:
+            _status.reset(token)
 
-    bar = _StageBar(progress)
-    token = _current_bar.set(bar)
-    try:
-        yield
-    finally:
-        _current_bar.reset(token)
-        bar.close()
+
+def report(stage: str) -> None:
+    """Say what is being done. Outside a `status_line`, nobody hears it."""
+    line = _status.get()
+    if line is not None:
+        line.desc = stage
+        line.update(0)
 
 
 def counted(items: Collection[_Item], what: str) -> Iterator[_Item]:
-    """The items of a loop, each reported once it is done. `what` names them, in the plural."""
-    bar = _current_bar.get()
-    for done, item in enumerate(items, start=1):
+    """The items of a loop, with a report at every hundredth of it. `what` names them."""
+    stride = 1 + len(items) // 100
+    for done, item in enumerate(items):
+        if done % stride == 0:
+            report(f"{what}: {done:,} of {len(items):,}")
         yield item
-        if bar is not None:
-            bar.report(what, done, len(items))
-
-
-def count(what: str, amount: int = 1) -> None:
-    """Report work of which the total is not known in advance."""
-    bar = _current_bar.get()
-    if bar is not None:
-        bar.counts[what] += amount
-        bar.report(what, bar.counts[what], total=None)
-
-
-def announce(what: str) -> None:
-    """Show at once a step that is sure to be long, and that cannot report while it runs."""
-    bar = _current_bar.get()
-    if bar is not None:
-        bar.report(what, done=None, total=None)
-        bar.draw()
 
 
 def _someone_is_watching() -> bool:

@@ -2,13 +2,15 @@
 
 The header is every row of words above the data, and a column answers to each cell above it. The
 names, or the caller, decide what a column is for. A look at the values may refuse a table, but it
-never chooses a column.
+never chooses among the columns that could be data.
 """
 
 import math
 import os
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -20,9 +22,9 @@ from tasep_core._checks import Floats
 
 NUMBER = re.compile(r"[+−-]?(\d+[.,]?\d*|[.,]\d+)([eEdD][+−-]?\d+)?")
 CLOCK = re.compile(r"([−-]?)(\d+):([0-5]\d):([0-5]\d([.,]\d+)?)")  # h:mm:ss
-TIME_NAME = re.compile(r"(time|t)([ _/(\[,].*)?", re.IGNORECASE)
+TIME_NAME = re.compile(r"time([ _/(\[,].*)?|t( ?[/(\[,].*|[ _](in )?[a-z]+)?", re.IGNORECASE)
 SITE_NAME = re.compile(
-    r"(codon|site|aa|pos|position|index|nr)([ _.]?(#|nr|no|number|index|pos|position))?\.?"
+    r"(codon|site|aa|pos|position|index|nr)([ _.]?(#|id|nr|no|number|index|pos|position))?\.?"
     r"( \(.*\))?|#",
     re.IGNORECASE,
 )
@@ -30,7 +32,7 @@ _MISSING = re.compile(rf"|(?i:n\.?/?[ad]\.?|nan|<na>|null|none)|[-–—?]+|{ERR
 _NO_NAME = re.compile(r"\d+|Unnamed: \d+|V\d|x")  # pandas and R give these to a column without one.
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _AS_IN_PYTHON = str.maketrans("−,dD", "-.ee")
-HOW_TO_SKIP = "if the row holds no data, put # before it"
+HOW_TO_SKIP = "correct it or, if the whole row is no data, put # before it"
 _MOST_LISTED = 30  # columns in an error
 
 
@@ -192,23 +194,33 @@ class Table:
                 )
         return np.array(values)
 
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        """The marks that some number of the table has in a place where no thousands end."""
+        cells = (cell for column in self.columns for cell in column.cells)
+        return _marks_in(cell for cell in cells if not _THOUSANDS.fullmatch(cell))
+
     def _require_plain_decimals(self, column: Column) -> None:
         """Refuse a column in which a comma or a point may separate thousands."""
-        commas = [cell for cell in column.cells if "," in cell and NUMBER.fullmatch(cell)]
-        points = [cell for cell in column.cells if "." in cell and NUMBER.fullmatch(cell)]
-        # Where semicolons separate the cells, the decimal mark is usually a comma.
-        if self.sheet.separator == ";":
-            has_hundreds = any(re.fullmatch(r"\d{3}", cell) for cell in column.cells)
-            doubtful = points + commas if has_hundreds else []
+        marks = _marks_in(column.cells)
+        if self._decimal_marks:
+            doubtful = marks - self._decimal_marks
+        elif self.sheet.separator == ";":  # Either mark is in use here, so 1.250 beside 85 is open.
+            has_whole = any(re.fullmatch(r"\d{2,3}", cell) for cell in column.cells)
+            doubtful = marks if has_whole else set()
         else:
-            doubtful = commas
-        if (commas and points) or (doubtful and all(map(_THOUSANDS.fullmatch, doubtful))):
-            cell = (commas or points)[0]
+            doubtful = marks - {"."}
+        if doubtful or len(marks) > 1:
+            row = next(row for row, cell in enumerate(column.cells) if min(marks) in cell)
             raise self.error(
-                f"{cell!r} in {self.column_word} {column} may have a thousands separator; save the "
-                "numbers without one, and with a decimal point",
-                self.lines[column.cells.index(cell)],
+                f"{column.cells[row]!r} in {self.column_word} {column} may have a thousands "
+                "separator; save the numbers without one, and with a decimal point",
+                self.lines[row],
             )
+
+
+def _marks_in(cells: Iterable[str]) -> set[str]:
+    return {mark for cell in cells for mark in ",." if mark in cell and NUMBER.fullmatch(cell)}
 
 
 def _rows_in_header(rows: list[list[str]], separator: str) -> int:

@@ -1,5 +1,7 @@
 """Hop rates from a table, with a row for each site or for each kind of codon."""
 
+from __future__ import annotations
+
 import os
 import re
 from pathlib import Path
@@ -8,9 +10,8 @@ import numpy as np
 
 from tasep_core import _checks
 from tasep_core._cells import read_sheet
-from tasep_core._checks import Floats
+from tasep_core._checks import Floats, Limit
 from tasep_core._files import read_bytes, text_of
-from tasep_core._limits import Limit
 from tasep_core._tables import (
     HOW_TO_SKIP,
     NUMBER,
@@ -20,6 +21,7 @@ from tasep_core._tables import (
     checked_choice,
     checked_path,
     is_codon,
+    is_number,
 )
 
 __all__ = ["read_rates"]
@@ -32,7 +34,14 @@ _RATE_NAME = re.compile(
     re.IGNORECASE,
 )
 _RATE_UNIT = re.compile(rf"[(\[]?{_PER_TIME}[)\]]?", re.IGNORECASE)
-_SPEAKS_OF_TIME = re.compile(r".*(time|dwell|duration|tau\b).*|[(\[]?(t|s|ms|min)[)\]]?", re.I)
+_DWELL_NAME = re.compile(
+    r"((dwell|residence|waiting|elongation|translation|decoding|codon|mean)[ _]?)*"
+    rf"(times?|dwell|duration|tau|t)([ _,/]+(in )?{_UNIT_OF_TIME}s?| ?[(\[].*[)\]])?",
+    re.IGNORECASE,
+)
+_SPEAKS_OF_TIME = re.compile(
+    r".*(time|dwell|duration|tau\b).*|[(\[]?(t|s|sec|seconds|ms|min)[)\]]?", re.I
+)
 _SUMMARY = re.compile(r"total|sum|mean|average|median", re.IGNORECASE)
 _STOP_CODONS = ["TAA", "TAG", "TGA"]
 _KINDS_OF_CODONS, _KINDS_OF_AMINO_ACIDS = 61, 20  # without the stops
@@ -58,7 +67,8 @@ def read_rates(
         The file with the table.
     column
         A name in the header, or a number counted from 0. By default it is the one column called
-        rate, speed, velocity or k, or else the only column of numbers besides the site numbers.
+        rate, speed, velocity or k; with ``holds="times"``, the one called time, dwell time or tau.
+        Failing that, it is the only column of numbers besides the site numbers.
     holds
         ``"rates"``, or ``"times"`` for mean dwell times, whose reciprocals are returned. It is
         needed unless the column is called a rate, or has no name.
@@ -94,7 +104,7 @@ def read_rates(
     values = table.numbers(chosen)
     for line, cell, value in zip(table.lines, chosen.cells, values.tolist(), strict=True):
         if np.isnan(value) and gene is None:
-            raise table.error(f"{cell!r} is no number, so the rate is missing; {HOW_TO_SKIP}", line)
+            raise table.error(f"{cell!r} is no number, so the rate is missing; fill it in", line)
         if value < 0 or (holds == "times" and value < np.finfo(float).tiny):
             raise table.error(f"{cell!r} gives no rate that is finite and at least 0", line)
     rates = 1 / values if holds == "times" else values
@@ -108,18 +118,20 @@ def _site_numbers(table: Table) -> list[Column]:
     """The columns of numbers that are called so. Failing that, the first may count from 0 or 1."""
     named = [each for each in table.columns if each.has_numbers and each.is_called(SITE_NAME)]
     first, *others = table.columns
-    if named or first.is_called(_RATE_NAME) or all(is_codon(each.cells[0]) for each in others):
+    is_data = first.is_called(_RATE_NAME) or first.is_called(_DWELL_NAME)
+    if named or is_data or all(is_codon(each.cells[0]) for each in others):
         return named
     if not all(map(NUMBER.fullmatch, first.cells)):
         return []
     numbers = table.numbers(first)
-    counts = np.all(numbers % 1 == 0) if first.is_unnamed else np.all(np.diff(numbers) == 1)
-    return [first] if numbers[0] in [0, 1] and counts else []
+    ones = np.sum(np.diff(numbers) == 1)  # Site numbers with a gap must be known as such, too.
+    counts = np.all(numbers % 1 == 0) if first.is_unnamed else 2 * ones >= len(numbers) - 1
+    return [first] if numbers.min() in [0, 1] and counts else []
 
 
 def _default(table: Table, sites: list[Column], holds: str | None) -> Column:
     others = [column for column in table.columns if column not in sites]
-    name = _SPEAKS_OF_TIME if holds == "times" else _RATE_NAME
+    name = _DWELL_NAME if holds == "times" else _RATE_NAME
     found = [column for column in others if column.is_called(name)]
     if len(found) != 1:
         found = [column for column in found or others if column.has_numbers]
@@ -141,11 +153,14 @@ def _is_known_as_rates(table: Table, column: Column) -> bool:
 def _require_no_lost_first_row(table: Table, column: Column) -> None:
     """A word in the place of the first rate must not pass for one more row of the header."""
     is_numbered = len(table.columns) > 1 and table.columns[0].has_numbers
-    if is_numbered or len(table.header) < 2 or not column.is_called(_RATE_NAME):
+    is_known = column.is_called(_RATE_NAME) or column.is_called(_SPEAKS_OF_TIME)
+    if is_numbered or len(table.header) < 2 or not is_known:
         return
     last_row = table.header[-1]
     last = "".join(last_row.cells[column.number : column.number + 1])
-    if not (_RATE_NAME.fullmatch(last) or _RATE_UNIT.fullmatch(last) or _SUMMARY.fullmatch(last)):
+    if not any(
+        name.fullmatch(last) for name in [_RATE_NAME, _RATE_UNIT, _SPEAKS_OF_TIME, _SUMMARY]
+    ):
         problem = f"{last!r} is no number and no unit, so a rate may be missing; {HOW_TO_SKIP}"
         raise table.error(problem, last_row.line)
 
@@ -154,8 +169,8 @@ def _require_a_row_for_each_site(table: Table, sites: list[Column]) -> None:
     """A row that is lost or added would shift all the later rates."""
     for column in sites:
         numbers = table.numbers(column)
-        step = np.diff(numbers[:2]).max(initial=1)
-        due = numbers[0] + np.nan_to_num(step, nan=1) * np.arange(len(numbers))
+        counts_nucleotides = np.diff(numbers[:2]).tolist() == [3]
+        due = numbers[0] + (3 if counts_nucleotides else 1) * np.arange(len(numbers))
         for row in np.flatnonzero(numbers != due)[:1]:
             problem = f"site {column.cells[row]!r} where {due[row]:g} is due"
             raise table.error(problem, table.lines[row])
@@ -180,6 +195,10 @@ def _require_a_row_for_each_site(table: Table, sites: list[Column]) -> None:
     if not table.header and not sites and first_row in [["0"], ["0", "1"], [str(count - 1)]]:
         raise table.error("data or a heading? Put a header with rate above it, or in its place")
 
+    # A row of sums has a word in a column of numbers, or nothing in a column of labels.
+    *kinds, last = [(bool(cell), is_number(cell)) for cell in first.cells]
+    if len(kinds) > 1 and len(set(kinds)) == 1 and last not in kinds:
+        raise table.error(f"{first.cells[-1]!r} names no site; {HOW_TO_SKIP}", table.lines[-1])
     for column in table.columns:
         _require_labels_of_sites(table, column, has_site_numbers=bool(sites))
 

@@ -22,7 +22,7 @@ OPTIONS = {
     "lattice": ["finite", "infinite", "ring"],
     "hop_rate": [1.5, (1, 0.5, 2, 1.25, 0.75)],
     "exit_rate": [None, 0.625],
-    "start": [None, (2, 5)],
+    "start": [None, (5, 2)],
     "back_rate": [0, 0.75],
     "footprint": [1, 2],
     "entry_rate": [0, 0.875],
@@ -317,7 +317,9 @@ def test_fits_find_the_factor_on_all_rates(model, monkeypatch):
 
     scaled = signal / signal[0]
     if fit := answer(
-        lambda: tc.fit_run_off(model, times / 3, scaled, weights=1, delay=0, spread=0, background=0, rng=5),
+        lambda: tc.fit_run_off(
+            model, times / 3, scaled, weights=1, delay=0, spread=0, background=0, rng=5
+        ),
         reasons,
     ):
         assert_close(fit.rate, 3, rtol=0.05)

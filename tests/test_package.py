@@ -58,7 +58,7 @@ def parts_imported_by(parts):
     return {part_of(name) for module in modules for name in IMPORTS[module]}
 
 
-@pytest.mark.parametrize("folder", sorted({*ROADS, "_numerics", "reproduce"}))
+@pytest.mark.parametrize("folder", sorted({*ROADS, "_distribution", "reproduce"}))
 def test_the_roads_are_independent(folder):
     assert not parts_imported_by({folder}) & (ROADS - {folder})
 
@@ -147,7 +147,7 @@ def test_compiled_code_follows_an_edit_in_another_file(tmp_path):
     shutil.copytree(REPOSITORY / "tasep_core", tmp_path / "tasep_core")
     code = "import tasep_core as t; print(t.sample_exit_times(t.Tasep(1, 1), 1, rng=1)[0])"
     before = float(run_python(code, cwd=tmp_path))
-    callee = tmp_path / "tasep_core/simulation/_runtime/logarithm.py"
+    callee = tmp_path / "tasep_core/simulation/_streams.py"
     callee.write_bytes(callee.read_bytes().replace(b"return _fma(s,", b"return 2 * _fma(s,"))
     assert float(run_python(code, cwd=tmp_path)) == 2 * before
 
@@ -189,7 +189,7 @@ def test_no_imports_go_in_a_circle():
         module: {name for name in names if not f"{module}.".startswith(f"{name}.")}
         for module, names in IMPORTS.items()
     }
-    assert "tasep_core.model._picture" in graph["tasep_core.model"]
+    assert "tasep_core._checks" in graph["tasep_core.model"]
     graphlib.TopologicalSorter(graph).prepare()
 
 

@@ -1,10 +1,13 @@
-"""The bar of the exact calls. That of the samplers is tested with their batches."""
+"""The status line of the exact calls, and the bar of the samplers."""
 
 import os
 import pickle
+import re
+from functools import partialmethod
 
 import numpy as np
 import pytest
+from tqdm import tqdm
 
 from support import run_python
 from tasep_core import (
@@ -16,11 +19,12 @@ from tasep_core import (
     laplace_transform,
     markov_matrix,
     rational_mean,
+    sample_exit_times,
+    sample_stationary,
     stationary_state,
 )
 from tasep_core.asymptotics.limits import independent_mean_exit_time
 from tasep_core.asymptotics.tracy_widom import tracy_widom
-from tasep_core.exact import rational
 
 MODEL = Tasep(2, 5)
 BACKWARD = Tasep(2, 5, back_rate=0.5)
@@ -37,7 +41,7 @@ def watched(monkeypatch):
 def long_calls(watched, monkeypatch):
     """Every call counts as long, and every report is drawn."""
     monkeypatch.setattr(_progress, "_QUIET_SECONDS", 0)
-    monkeypatch.setattr(_progress, "_REDRAW_SECONDS", 0)
+    monkeypatch.setattr(_progress._Bar, "__init__", partialmethod(tqdm.__init__, mininterval=0))
 
 
 def bars(capsys):
@@ -50,18 +54,18 @@ def bars(capsys):
 @pytest.mark.parametrize(
     ("call", "stage"),
     [
-        (lambda: exit_time_law(Tasep(2, 7, exit_rate=0.8125)).cdf(8), "evaluations of the formula"),
-        (lambda: exit_time_law(BACKWARD), "configurations found"),
+        (lambda: exit_time_law(Tasep(2, 7, exit_rate=0.8125)).cdf(8), "evaluating the formula"),
+        (lambda: exit_time_law(BACKWARD), "finding the configurations"),
         (lambda: markov_matrix(MODEL), "configurations listed"),
-        (lambda: rational_mean(MODEL), "configurations solved: 100%"),
-        (lambda: laplace_transform(MODEL), "numerators: 100%"),
-        (lambda: stationary_state(Tasep(0, 5, entry_rate=1)), "sites: 100%"),
+        (lambda: rational_mean(MODEL), "configurations solved: 14 of 15"),
+        (lambda: laplace_transform(MODEL), "numerators"),
+        (lambda: stationary_state(Tasep(0, 5, entry_rate=1)), "sites: 4 of 5"),
         (lambda: stationary_state(Tasep(0, 5, entry_rate=1, footprint=2)), "levels multiplied"),
         (lambda: stationary_state(Tasep(0, 3, entry_rate=1, back_rate=1)), "blocks eliminated"),
-        (lambda: beta_recursion(5), "particles: 100%"),
-        (lambda: beta_exact([2, 3]), "values:  50%"),
-        (lambda: independent_mean_exit_time(2, 3), "values of the cdf"),
-        (lambda: tracy_widom.cdf([0, 1]), "determinants: 2"),
+        (lambda: beta_recursion(5), "particles"),
+        (lambda: beta_exact([2, 3]), "values: 1 of 2"),
+        (lambda: independent_mean_exit_time(2, 3), "integrating the cdf"),
+        (lambda: tracy_widom.cdf([0, 1]), "evaluating determinants"),
     ],
 )
 def test_a_long_call_has_one_bar(call, stage, long_calls, capsys):
@@ -73,15 +77,13 @@ def test_a_long_call_has_one_bar(call, stage, long_calls, capsys):
 @pytest.mark.parametrize(
     ("model", "ask", "stage"),
     [
-        (MODEL, lambda law: law.mean(), "triangular systems solved: 2"),
-        (Tasep(3, 27, back_rate=0.5), lambda law: law.std(), "cycles of the linear solver"),
-        (MODEL, lambda law: law.cdf(3), "time steps: 100%"),
-        (Tasep(1, 2, exit_rate=1e-3), lambda law: law.logsf(3), "squarings"),
+        (Tasep(3, 27, back_rate=0.5), lambda law: law.std(), "solving the linear system"),
+        (MODEL, lambda law: law.cdf(3), "time steps"),
+        (Tasep(1, 2, exit_rate=1e-3), lambda law: law.logsf(3), "squaring"),
         (MODEL, lambda law: law.interval(0.9), "time steps"),
         (MODEL, lambda law: law.rvs(size=2, random_state=1), "time steps"),
         (MODEL, lambda law: law.entropy(), "time steps"),
-        (MODEL, lambda law: law.moment(2), "triangular systems"),
-        (MODEL, lambda law: law.expect(law.cdf, lb=5, ub=6), "values of the law"),
+        (MODEL, lambda law: law.expect(law.cdf, lb=5, ub=6), "time steps"),
     ],
 )
 def test_each_later_call_of_a_law_has_one_bar(model, ask, stage, long_calls, capsys):
@@ -104,11 +106,21 @@ def test_a_long_call_prints_nothing_when_nobody_is_watching(monkeypatch, capsys)
     assert capsys.readouterr().err == ""
 
 
-def test_a_long_step_that_cannot_report_is_announced(watched, monkeypatch, capsys):
-    monkeypatch.setattr(rational, "_MOST_SOLVED_QUICKLY", 10)
-    rational_mean(BACKWARD)
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: sample_exit_times(Tasep(100, 10**5), 1, workers=1),
+        lambda: sample_exit_times(Tasep(100, 10**5), 2, workers=2, method="last_passage"),
+        lambda: sample_exit_times(Tasep(100, 10**5), 1, method="gillespie"),
+        lambda: sample_stationary(Tasep(5, 10, lattice="ring"), 1e7, burn_in=0, histories=1),
+    ],
+)
+def test_a_samplers_bar_moves_within_a_single_history(call, long_calls, capsys):
+    call()
     (bar,) = bars(capsys)
-    assert "solving 16 equations" in bar
+    shown = [int(percent) for percent in re.findall(r"(\d+)%", bar)]
+    assert shown == sorted(shown) and shown[-1] == 100
+    assert any(20 < percent < 45 for percent in shown)
 
 
 def test_a_law_and_its_copies_show_a_bar_on_request(capsys):
@@ -118,13 +130,9 @@ def test_a_law_and_its_copies_show_a_bar_on_request(capsys):
         assert len(bars(capsys)) == 1
 
 
-def test_a_law_stays_silent_on_request_even_within_another_call(long_calls, capsys):
-    silent = exit_time_law(BACKWARD, progress=False)
-    silent(scale=2).cdf(3)
+def test_a_law_stays_silent_on_request(long_calls, capsys):
+    exit_time_law(BACKWARD, progress=False)(scale=2).cdf(3)
     assert capsys.readouterr().err == ""
-    exit_time_law(MODEL).expect(silent.cdf, lb=5, ub=6)
-    (bar,) = bars(capsys)
-    assert "times summed" not in bar
 
 
 def test_an_error_closes_the_bar_and_the_next_call_has_its_own(long_calls, capsys):

@@ -86,7 +86,7 @@ def test_equal_speeds_only_rescale_time():
 
 @pytest.mark.parametrize("method", ALL_METHODS)
 def test_a_platoon_behind_a_slow_walker_has_the_exact_law(method):
-    model = Tasep(5, 12, start=[1, 2, 4, 8, 9], speeds=[1, 3, 0.2, 2, 1])
+    model = Tasep(5, 12, start=[9, 8, 4, 2, 1], speeds=[1, 3, 0.2, 2, 1])
     assert_law(sample_exit_times(model, 20_000, method=method, rng=1), exit_time_law(model).cdf)
 
 
@@ -145,3 +145,12 @@ def test_auto_knows_that_a_fast_leader_makes_the_others_attempts_fail(speed, met
     model = Tasep(10, 100, back_rate=0.5, speeds=[speed] + [1] * 9)
     question = Question(Rules(model), Observable.EXIT_TIMES)
     assert choose_sampler(question, "auto", histories=64).method == method
+
+
+def test_with_unequal_speeds_the_start_is_listed_from_the_front():
+    with pytest.raises(ValueError, match="highest site comes first"):
+        Tasep(2, 10, start=[1, 8], speeds=[0.2, 1])
+    model = Tasep(2, 10, start=[8, 1], speeds=[1, 0.2])
+    assert exit_time_law(model).mean() == pytest.approx(50, abs=0.01)
+    assert eval(repr(model)) == model == model.replace(L=20).replace(L=10)
+    assert Tasep(2, 10, start=[1, 8], speeds=[2, 2]).start == (1, 8)

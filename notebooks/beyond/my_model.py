@@ -26,7 +26,7 @@ exit_rate = None  # the rate of leaving site L; by default, its hop rate
 back_rate = 0.0  # the rate of hopping backwards
 footprint = 1  # the number of sites that a particle covers, from its own site on to the right
 speeds = []  # a factor on the rates of each of the N particles, from the highest site down
-start = []  # the N occupied sites; by default, the particles are packed from site 1 on
+start = []  # the N occupied sites, front first; by default, they are packed from site 1 on
 exits = None  # the number of particles whose exit we wait for; by default, all
 rates_file = ""  # a table with a rate for each site; hop_rate is then a factor on these
 column = ""  # the name or number (from 0) of its column of rates, if it has several
@@ -261,8 +261,7 @@ plt.show()
 # unequal rates, a strip below shows them. (b) The probability density of the exit time. The exact
 # curve and the vertical lines, which estimate the mean, appear where they apply. (c) The simulated
 # mean time at which each particle leaves. Error bars are one standard error, and may be smaller
-# than the symbols. In the title, any `speeds` begin with the front particle, which is the one on
-# the highest site of `start`.
+# than the symbols. In the title, any `speeds` begin with the front particle.
 
 # %% [markdown]
 # ## The files

@@ -20,6 +20,8 @@ random matrices", Commun. Math. Phys. 209, 437 (2000).
 Arguments are numbers, or arrays that broadcast together.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from typing import Any
@@ -28,10 +30,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from tasep_core import _checks, _limits
-from tasep_core._checks import Floats, scalar_or_array, whole_array
-from tasep_core._progress import counted, one_bar
+from tasep_core import _checks
+from tasep_core._checks import Floats, Limit, scalar_or_array, whole_array
+from tasep_core._progress import counted, status_line
 from tasep_core.asymptotics import _fermions, _largest
+from tasep_core.model import SITES
 
 __all__ = [
     "beta_exact",
@@ -42,9 +45,27 @@ __all__ = [
     "limit_cdf",
 ]
 
+_INDEPENDENT_PARTICLES = Limit(
+    10**5, "independent particles on different sites", "use beta_independent"
+)
+_GUE_PARTICLES = Limit(
+    10**5,
+    "particles in beta_exact, limit_cdf and exit_time_offset",
+    "beta tends to 2 * N**(1/2) - 1.7711 * N**(-1/6), and the offset to (beta**2 - N) / 3",
+)
+_FERMIONS = Limit(
+    100, "particles in beta_exact and limit_cdf with backward hops", "use sample_exit_times"
+)
+_FERMION_VALUES = Limit(
+    10**4,
+    "values in one call of beta_exact or limit_cdf with backward hops",
+    "interpolate between fewer values",
+)
+
 # γ_N is a difference of terms of size N, so it has fewer reliable decimals than β_N^∞.
 _DECIMALS_OF_THE_OFFSET = 10
 
+_MOST_BACK_RATE = 0.95  # The cost of a value grows as 1/(1 − back_rate)³.
 # A rate may pass its limit by this much, since 19 * 0.05 is a little more than 0.95 in doubles.
 _ROUNDING_OF_A_RATE = 1e-12
 
@@ -257,27 +278,27 @@ def independent_mean_exit_time(N: ArrayLike, L: ArrayLike, *, start: str = "step
     is_step_start = _checks.one_of("start", start, ["step", "first_site"]) == "step"
     particles, sites = _broadcast(N=whole_array("N", N), L=whole_array("L", L, least=1))
     largest_L = sites.max(initial=1)
-    _limits.SITES.enforce(largest_L, f"L = {largest_L:.0f}")
+    SITES.enforce(largest_L, f"L = {largest_L:.0f}")
     if is_step_start:
         if (particles > sites).any():
             raise ValueError("N must be at most L when start='step'")
         largest_N = particles.max(initial=0)
-        _limits.INDEPENDENT_PARTICLES.enforce(largest_N, f"N = {largest_N:.0f}")
+        _INDEPENDENT_PARTICLES.enforce(largest_N, f"N = {largest_N:.0f}")
     return _for_each(_largest.mean_largest_gamma, particles, sites, is_step_start)
 
 
 def _matrix_sizes(N: ArrayLike) -> Floats:
-    """N as an array of GUE matrix sizes. Sizes above `_limits.GUE_PARTICLES` are refused."""
+    """N as an array of GUE matrix sizes. Sizes above the limit are refused."""
     sizes = whole_array("N", N, least=1)
     largest_N = sizes.max(initial=1)
-    _limits.GUE_PARTICLES.enforce(largest_N, f"N = {largest_N:.0f}")
+    _GUE_PARTICLES.enforce(largest_N, f"N = {largest_N:.0f}")
     return sizes
 
 
 def _back_rates(back_rate: ArrayLike) -> Floats:
     """`back_rate` as an array. Rates at which the limit law is not computed are refused."""
     rates = _checks.finite_array("back_rate", back_rate)
-    most = _limits.FERMION_BACK_RATE
+    most = _MOST_BACK_RATE
     is_covered = ((rates >= 0) & (rates <= most + _ROUNDING_OF_A_RATE)) | (rates == 1)
     if is_covered.all():
         return rates
@@ -310,11 +331,11 @@ def _enforce_limits(particles: Floats, rates: Floats) -> None:
 
     fermions = particles[(rates > 0) & (rates < 1)]
     largest_N = fermions.max(initial=1)
-    _limits.FERMIONS.enforce(largest_N, f"N = {largest_N:.0f}")
-    _limits.FERMION_VALUES.enforce(fermions.size, f"an array of {fermions.size:,} values")
+    _FERMIONS.enforce(largest_N, f"N = {largest_N:.0f}")
+    _FERMION_VALUES.enforce(fermions.size, f"an array of {fermions.size:,} values")
 
 
-@one_bar()
+@status_line()
 def _for_each(function: Callable[..., float], *arguments: ArrayLike) -> Any:
     """Apply a function of single numbers to arrays that broadcast together."""
     cases = np.broadcast(*arguments)

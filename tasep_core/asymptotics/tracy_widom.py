@@ -13,15 +13,14 @@ We evaluate that determinant from s = −7 to 64, and use asymptotic series in t
 """
 
 import math
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 
 from tasep_core._checks import Floats
-from tasep_core._numerics.distribution import Distribution
-from tasep_core._progress import count
-from tasep_core.asymptotics._fredholm import tracy_widom_log_cdf
-from tasep_core.asymptotics._gauss import gauss_rule
+from tasep_core._distribution import Distribution
+from tasep_core._progress import report
+from tasep_core.asymptotics._largest import tracy_widom_log_cdf
 
 __all__ = ["tracy_widom"]
 
@@ -40,9 +39,6 @@ _LEFT_TAIL_TERMS = 10
 _FARTHEST_LEFT = -1e150
 _ZETA_SLOPE = -0.16542114370045094  # ζ′(−1), where ζ is Riemann's zeta function
 
-# The edges of the two panels for the moments. The density is below 1e-20 outside them.
-_PANEL_EDGES = np.array([-8.5, 0, 12])
-
 
 class _TracyWidom(Distribution):
     """To be used like a frozen `scipy.stats` distribution."""
@@ -56,13 +52,6 @@ class _TracyWidom(Distribution):
     @property
     def _bulk(self) -> tuple[float, float]:
         return -2.0, 1.0  # The mean is −1.77, and the standard deviation 0.90.
-
-    @cached_property
-    def _quadrature(self) -> tuple[Floats, Floats]:
-        """A Gauss rule over the known range of this law, which saves solving for quantiles."""
-        nodes, weights = gauss_rule(_PANEL_EDGES[:-1], _PANEL_EDGES[1:])
-        s = nodes.ravel()
-        return s, weights.ravel() * self._pdf(s)
 
 
 def _log_values(s: Floats) -> Floats:
@@ -79,7 +68,7 @@ def _log_values(s: Floats) -> Floats:
     for first in range(0, len(between), _BATCH_SIZE):
         batch = between[first : first + _BATCH_SIZE]
         logs[:, batch] = _from_determinant(s[batch])
-        count("determinants", len(batch))
+        report("evaluating determinants")
     return logs
 
 
@@ -157,8 +146,6 @@ tracy_widom = _TracyWidom(name="tracy_widom")
 """The law of χ, to be used like a frozen `scipy.stats` distribution.
 
 It has `pdf`, `cdf`, `sf`, their logarithms, `ppf`, `mean`, `var`, `expect`, `rvs` and the rest.
-Give `rvs` its `size` and `random_state` by name: `rvs(10, 2)` is ten draws, but
-`rvs(10, 2, random_state=1)` is one draw, with `loc=10` and `scale=2`.
 
 Examples
 --------

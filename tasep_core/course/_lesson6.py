@@ -27,7 +27,7 @@ from tasep_core._judge.expecting import (
 )
 from tasep_core._judge.reading import read_numbers
 from tasep_core._judge.verdict import NotReal, Wrong
-from tasep_core.asymptotics._fredholm import gue_cdf
+from tasep_core.asymptotics._largest import gue_cdf
 
 _WRONG_SCALE = "Work out the mean of |entry|² in your matrix."
 _NOT_COMPLEX = "The entries must be complex."

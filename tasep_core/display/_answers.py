@@ -6,6 +6,8 @@ The comparisons are made by `tasep_core._judge`, as in the lessons. A `with verd
 the message of a `Wrong` that is raised inside it, and "Correct" if it runs to its end.
 """
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

@@ -4,21 +4,36 @@ Site x is the cell of width 1 around the point (x, 0). A particle with a footpri
 over the sites that it covers. The sizes below are matters of appearance, chosen by eye.
 """
 
-from typing import TYPE_CHECKING
+from __future__ import annotations
+
+import base64
+import math
+import tempfile
+from collections.abc import Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from matplotlib.animation import FuncAnimation
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import PlaceHolderLayoutEngine
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from tasep_core._checks import Floats, Integers
-from tasep_core.display._speed_legend import add_speed_legend
-from tasep_core.model import Tasep
-from tasep_core.model._picture import speed_colours
+from tasep_core import _checks
+from tasep_core._checks import Floats, Integers, Limit
+from tasep_core.model import Tasep, speed_colours
 from tasep_core.model._rules import Rules
 
 if TYPE_CHECKING:
     from tasep_core.simulation.history import History
+
+_ANIMATION_FRAMES = Limit(2000, "frames in an animation", "use a smaller number")
+DRAWN_SITES = Limit(10**5, "sites in a picture", "plot a density_profile")
 
 _DISC_DIAMETER = 0.7  # in sites
 # A bar ends this far before the centre of the first site that it does not cover. The value is 1
@@ -41,7 +56,28 @@ _GREY = "0.5"
 _PARTICLE_COLOUR = "C0"  # the first colour of the style
 
 
-def occupied_sites(history: "History", times: Floats) -> list[Integers]:
+def require_history(history: Any) -> History:
+    """Refuse anything but a `History`."""
+    # This import loads numba, which the plots without a history should not wait for.
+    from tasep_core.simulation.history import History
+
+    if not isinstance(history, History):
+        raise TypeError(f"a History from simulate(model) is needed, not {type(history).__name__}")
+    return history
+
+
+def time_span(history: History) -> float:
+    """The time up to which a history is shown. It is 1 in place of 0, as an axis needs a length."""
+    if math.isfinite(history.until):
+        end = history.until
+    else:  # The history ran to its end. We show its last event, and the time when entry stops.
+        end = history.times.max(initial=0)
+        if history.model.entry_until is not None:
+            end = max(end, history.model.entry_until)
+    return float(end) if end > 0 else 1.0
+
+
+def occupied_sites(history: History, times: Floats) -> list[Integers]:
     """For each time, the sites of the particles that are on the lattice, from the rear one on."""
     if history.model.speeds and Rules(history.model).is_ring:
         # The rear particle of the start need no longer be on the lowest site.
@@ -130,3 +166,100 @@ def _set_up_axes(ax: Axes, L: int) -> None:
     ax.set_xticks([1, *later_ticks])
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)
+
+
+_MOST_ENTRIES = 3  # With more speeds than this, the legend shows the two ends of the range.
+
+
+def add_speed_legend(ax: Axes, speeds: Sequence[float | Fraction], colours: Sequence[str]) -> None:
+    """Explain the colours of the particles that were drawn, above the axes on the right."""
+    entries = sorted(set(zip(speeds, colours, strict=True)))
+    if len(entries) > _MOST_ENTRIES:
+        entries = [entries[0], entries[-1]]
+    handles = [
+        Line2D([], [], marker="o", linestyle="", color=colour, label=f"speed {float(speed):g}")
+        for speed, colour in entries
+    ]
+    ax.legend(
+        handles=handles,
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        ncols=len(handles),
+        borderaxespad=0,
+        columnspacing=0.5,
+        handletextpad=0,
+    )
+
+
+# A history as a film of the lattice, which plays in a notebook
+
+
+_MILLISECONDS_PER_FRAME = 100
+_FIGURE_SIZE = (6.4, 1.2)  # in inches
+# Left, bottom, width and height, as fractions of the figure. They leave room for the title, which
+# shows the time, and for the label of the axis.
+_PLACE_OF_AXES = (0.02, 0.35, 0.96, 0.4)
+
+
+class _Film(FuncAnimation):
+    """An animation that Jupyter shows as a GIF."""
+
+    def __repr__(self) -> str:
+        return "<animation of a TASEP history>"
+
+    def _repr_html_(self) -> str:
+        # A GIF needs neither ffmpeg nor scripts, so it also plays in an untrusted notebook.
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "film.gif")
+            self.save(path, writer="pillow")
+            data = base64.b64encode(path.read_bytes()).decode()
+        return f'<img alt="particles hopping along the lattice" src="data:image/gif;base64,{data}">'
+
+
+def animate(history: History, *, frames: int = 80) -> FuncAnimation:
+    """A film of the lattice, which plays as the last line of a notebook's cell.
+
+    Parameters
+    ----------
+    history
+        A `History` from `simulate`.
+    frames
+        The number of frames, evenly spaced from time 0 to the end of the history.
+
+    Returns
+    -------
+    matplotlib.animation.FuncAnimation
+        The film, at ten frames a second.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from tasep_core import Tasep, display, simulate
+    >>> film = display.animate(simulate(Tasep(2, 5), rng=1), frames=3)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "film.gif")
+    ...     film.save(path, writer="pillow")
+    ...     print(path.read_bytes()[:3])
+    b'GIF'
+    """
+    frames = _checks.whole("frames", frames, least=1)
+    _ANIMATION_FRAMES.enforce(frames, f"frames = {frames}")
+    require_history(history)
+    DRAWN_SITES.enforce(history.model.L, f"L = {history.model.L}")
+    # `time_span` is never 0, so it exceeds `until` for a history that stops at time 0.
+    times = np.linspace(0, min(time_span(history), history.until), frames)
+    sites = occupied_sites(history, times)
+
+    # This layout engine leaves the axes where we put them. With layout="none", saving the first
+    # frame would switch the style's automatic layout back on.
+    fixed_layout = PlaceHolderLayoutEngine(adjust_compatible=True, colorbar_gridspec=True)
+    figure = Figure(figsize=_FIGURE_SIZE, layout=fixed_layout)
+    ax = figure.add_axes(_PLACE_OF_AXES)
+    drawing = LatticeDrawing(ax, history.model, sites[0])
+
+    def draw_frame(frame: int) -> list[Artist]:
+        drawing.move_particles(sites[frame])
+        title = ax.set_title(f"t = {times[frame]:.4g}", loc="left")
+        return [drawing.bars, drawing.discs, title]
+
+    return _Film(figure, draw_frame, frames, interval=_MILLISECONDS_PER_FRAME)

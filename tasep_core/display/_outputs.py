@@ -4,6 +4,8 @@ A table may hold a user's words, such as the name of a file. They must stay text
 not run them as a formula, and Markdown must not read them as markup.
 """
 
+from __future__ import annotations
+
 import io
 import os
 import re

@@ -1,20 +1,30 @@
 """A model that plays in the browser. This file describes it to the simulator in `live/`."""
 
+from __future__ import annotations
+
+import base64
+import io
+import json
 import math
 import os
+import re
 import reprlib
+from collections.abc import Iterable
+from html import escape
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from tasep_core import _checks, _files, _limits
-from tasep_core.display._live import LIVE, PLAYER_SCRIPTS, framed, live_page
+from tasep_core import _checks, _files
+from tasep_core._checks import Limit
 from tasep_core.display._plots import plot_lattice
-from tasep_core.model import Tasep
-from tasep_core.model._picture import speed_colours
+from tasep_core.model import Tasep, speed_colours
 from tasep_core.model._rules import Rules
+
+_PLAYED_SITES = Limit(2000, "sites in a player", "use plot_space_time(simulate(...))")
+_PLAYED_HOPS = Limit(10**7, "hops in one history of a player", "use simulate or a sampler")
 
 Setup = dict[str, Any]  # what the class Player of live/player.js takes
 
@@ -95,7 +105,7 @@ def play(model: Tasep, *, law: Any = None, rng: Any = None) -> _Player:
 def setup_of(model: Tasep, law: Any = None, rng: Any = None) -> Setup:
     """All that the player needs to know. The arguments are those of `play`."""
     rules = Rules(model)
-    _limits.PLAYED_SITES.enforce(model.L, f"L = {model.L}")
+    _PLAYED_SITES.enforce(model.L, f"L = {model.L}")
     if model.N == 0 and model.entry_rate == 0:
         raise ValueError(f"{model!r} has no particles, and none enter, so there is nothing to play")
     if not rules.is_recurrent:
@@ -163,7 +173,7 @@ def _require_few_hops(model: Tasep, until: float | None) -> None:
     from tasep_core.simulation.history import estimate_hops
 
     hops = estimate_hops(model, until=until)
-    _limits.PLAYED_HOPS.enforce(hops, f"{model!r}, with about {hops:.2g} hops,")
+    _PLAYED_HOPS.enforce(hops, f"{model!r}, with about {hops:.2g} hops,")
 
 
 def _exact_law(law: Any, model: Tasep) -> Setup:
@@ -222,3 +232,68 @@ def still_of(model: Tasep) -> Figure:
     ax = plot_lattice(model, ax=figure.subplots())
     ax.set_title("The start. It plays once you run the cell, or allow this page's scripts.")
     return figure
+
+
+# A page that runs in the browser, from the files in `live/`, and its place inside another page.
+#
+# The page holds all its scripts and styles, so it loads nothing else.
+
+LIVE = Path(__file__).with_name("live")
+# The first three are the physics, and draw nothing.
+PLAYER_SCRIPTS = [
+    LIVE / f"{name}.js"
+    for name in ["random", "lattice", "experiments", "page", "chart", "pictures", "player"]
+]
+
+_PAGE = """\
+<!DOCTYPE html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title>
+<style>
+{style}</style>
+<body>
+{body}<script>
+"use strict";
+{scripts}
+new {program}({data});
+</script>
+</body>
+</html>
+"""
+_FRAME_STYLE = "display:none;width:100%;border:0"  # Its own script shows it; see live/page.js.
+_STILL_DPI = 90
+# Each stored output has its own copy of the scripts. We drop indents and comments from it.
+_INDENT_OR_COMMENT_LINE = re.compile(r"^ *(//.*\n)?", re.MULTILINE)
+
+
+def live_page(title: str, body: str, scripts: Iterable[Path], program: str, data: Any) -> str:
+    """A whole HTML file. It runs the scripts, and then makes the class `program` with the data."""
+    code = "".join(script.read_text(encoding="utf-8") for script in scripts)
+    return _PAGE.format(
+        title=escape(title),
+        style=(LIVE / "live.css").read_text(encoding="utf-8"),
+        body=body,
+        scripts=_INDENT_OR_COMMENT_LINE.sub("", code),
+        program=program,
+        # A "<" in a text could otherwise end the script.
+        data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c"),
+    )
+
+
+def framed(page: str, still: Figure, description: str) -> str:
+    """HTML that shows the page in a frame, or the still picture where scripts may not run.
+
+    A frame keeps the page's names and styles apart from those of the notebook, and its script
+    ends when the frame is removed.
+    """
+    file = io.BytesIO()
+    still.savefig(file, format="png", dpi=_STILL_DPI, metadata={"Software": None})
+    picture = base64.b64encode(file.getvalue()).decode()
+    source = page.replace("&", "&amp;").replace('"', "&quot;")  # all that an attribute needs
+    return (
+        f'<div><img alt="{escape(description)}" src="data:image/png;base64,{picture}">'
+        f'<iframe class="tasep-live" title="{escape(description)}" style="{_FRAME_STYLE}" '
+        f'srcdoc="{source}"></iframe></div>'
+    )

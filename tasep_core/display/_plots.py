@@ -3,8 +3,9 @@
 The two larger drawings have modules of their own, `_lattice` and `_space_time`.
 """
 
+from __future__ import annotations
+
 import math
-from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -13,13 +14,22 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from tasep_core import _checks, _limits
-from tasep_core.display._lattice import LatticeDrawing, occupied_sites
+from tasep_core import _checks
+from tasep_core._checks import Limit
+from tasep_core.display._lattice import (
+    DRAWN_SITES,
+    LatticeDrawing,
+    occupied_sites,
+    require_history,
+    time_span,
+)
 from tasep_core.display._space_time import draw_space_time
 from tasep_core.model import Tasep
 
 if TYPE_CHECKING:
     from tasep_core.simulation.history import History
+
+_BINS = Limit(10**7, "bins in a histogram", "use fewer bins")
 
 
 class _Phase(NamedTuple):
@@ -54,7 +64,7 @@ def use_style() -> None:
     plt.style.use(["default", Path(__file__).with_name("paper.mplstyle")])
 
 
-def plot_lattice(state: "Tasep | History", t: float = 0, *, ax: Axes | None = None) -> Axes:
+def plot_lattice(state: Tasep | History, t: float = 0, *, ax: Axes | None = None) -> Axes:
     """Draw sites 1..L and the particles on them. With `speeds`, the colours show those.
 
     Parameters
@@ -81,7 +91,7 @@ def plot_lattice(state: "Tasep | History", t: float = 0, *, ax: Axes | None = No
     """
     model = state if isinstance(state, Tasep) else require_history(state).model
     t = _checks.non_negative("t", t, allow_inf=True)
-    _limits.DRAWN_SITES.enforce(model.L, f"L = {model.L}")
+    DRAWN_SITES.enforce(model.L, f"L = {model.L}")
     if isinstance(state, Tasep):
         if t > 0:
             raise ValueError(f"t = {t:g} needs a history: use plot_lattice(simulate(model), t)")
@@ -94,7 +104,7 @@ def plot_lattice(state: "Tasep | History", t: float = 0, *, ax: Axes | None = No
     return ax
 
 
-def plot_space_time(history: "History", *, ax: Axes | None = None) -> Axes:
+def plot_space_time(history: History, *, ax: Axes | None = None) -> Axes:
     """Draw the covered sites against time, which runs upwards.
 
     Long lattices are coarse-grained. If the history has at most 20 particles and 20,000 events,
@@ -123,7 +133,7 @@ def plot_space_time(history: "History", *, ax: Axes | None = None) -> Axes:
     site 0.5 10.5 time 0.0 20.0
     """
     require_history(history)
-    _limits.DRAWN_SITES.enforce(history.model.L, f"L = {history.model.L}")
+    DRAWN_SITES.enforce(history.model.L, f"L = {history.model.L}")
     if ax is None:
         _, ax = plt.subplots()
     draw_space_time(ax, history, time_span(history))
@@ -181,33 +191,18 @@ def plot_histogram(
 def _checked_bins(bins: Any) -> str | int | _checks.Floats:
     if isinstance(bins, str):  # NumPy knows its rules, and names an unknown one.
         return bins
-    if np.iterable(bins):
-        return _checked_edges(bins)
-    count = _checks.whole("bins", bins, least=1)
-    _require_few_bins(count)
-    return count
-
-
-def _checked_edges(bins: Any) -> _checks.Floats:
-    given = _checks.items("bins", bins, _limits.OBSERVED_VALUES.most + 1)
-    _require_few_bins(len(given) - 1)
-    # A bin of infinite width has neither a centre nor a density.
-    edges = _checks.finite_array("bins", given)
-    if len(edges) < 2:
-        raise ValueError("bins must be a count, or two or more increasing edges")
-    for position, (left, right) in enumerate(pairwise(edges.tolist()), start=1):
-        if not 0 < right - left < math.inf:
-            entry = _checks.entry_name("bins", position, edges.shape)
-            raise ValueError(
-                f"{entry} is {_checks.number_text(right)} after {_checks.number_text(left)}, "
-                "but the edges must be increasing, in finite steps"
-            )
+    if not np.iterable(bins):
+        count = _checks.whole("bins", bins, least=1)
+        _BINS.enforce(count, f"bins = {_checks.number_text(count)}")
+        return count
+    given = _checks.items("bins", bins, _BINS.most + 1)
+    _BINS.enforce(len(given) - 1, "bins")
+    edges = _checks.finite_array("bins", given)  # A bin of infinite width has no density.
+    with np.errstate(over="ignore"):
+        widths = np.diff(edges)
+    if len(widths) == 0 or not ((widths > 0) & (widths < math.inf)).all():
+        raise ValueError("bins must be a count, or two or more increasing edges in finite steps")
     return edges
-
-
-def _require_few_bins(count: int) -> None:
-    limit = _limits.OBSERVED_VALUES._replace(alternative="use fewer bins")
-    limit.enforce(count, f"a count of {_checks.number_text(count)} bins")
 
 
 def plot_phase_diagram(*, ax: Axes | None = None) -> Axes:
@@ -243,24 +238,3 @@ def plot_phase_diagram(*, ax: Axes | None = None) -> Axes:
     ax.set(xlim=(0, 1), ylim=(0, 1), aspect=1)
     ax.set(xlabel=r"entry rate $\alpha$", ylabel=r"exit rate $\beta$")
     return ax
-
-
-def require_history(history: Any) -> "History":
-    """Refuse anything but a `History`."""
-    # This import loads numba, which the plots without a history should not wait for.
-    from tasep_core.simulation.history import History
-
-    if not isinstance(history, History):
-        raise TypeError(f"a History from simulate(model) is needed, not {type(history).__name__}")
-    return history
-
-
-def time_span(history: "History") -> float:
-    """The time up to which a history is shown. It is 1 in place of 0, as an axis needs a length."""
-    if math.isfinite(history.until):
-        end = history.until
-    else:  # The history ran to its end. We show its last event, and the time when entry stops.
-        end = history.times.max(initial=0)
-        if history.model.entry_until is not None:
-            end = max(end, history.model.entry_until)
-    return float(end) if end > 0 else 1.0

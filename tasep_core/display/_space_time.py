@@ -17,10 +17,8 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from tasep_core._checks import Floats, Integers
-from tasep_core.display._lattice import ROUND_TICK_STEPS
-from tasep_core.display._speed_legend import add_speed_legend
-from tasep_core.model import Tasep
-from tasep_core.model._picture import speed_colours
+from tasep_core.display._lattice import ROUND_TICK_STEPS, add_speed_legend
+from tasep_core.model import Tasep, speed_colours
 from tasep_core.model._rules import Rules
 
 if TYPE_CHECKING:

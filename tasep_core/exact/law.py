@@ -6,36 +6,44 @@ and a determinant on the infinite one. The terms of those formulas nearly cancel
 them in high precision with error bounds, at a few times, and interpolate between those.
 """
 
+from __future__ import annotations
+
 import math
 import warnings
-from functools import cached_property
-from typing import Any
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import Any, NamedTuple, NoReturn, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tasep_core import _checks
 from tasep_core._checks import Floats
-from tasep_core._numerics.distribution import CDF, PDF, SF, Distribution
-from tasep_core._numerics.doubles import SMALLEST_ACCURATE
-from tasep_core._progress import checked_progress, count, one_bar
-from tasep_core.exact._methods import METHODS, chain_gives_moments_sooner, solve
-from tasep_core.exact._zero_law import ZeroLaw
-from tasep_core.exact.master_equation._absorption import Absorption
-from tasep_core.exact.master_equation._chain import GENERAL
+from tasep_core._distribution import CDF, PDF, SF, Distribution, Integrand
+from tasep_core._progress import checked_progress, status_line
+from tasep_core._special import SMALLEST_ACCURATE
+from tasep_core.exact._absorption import Absorption
+from tasep_core.exact._formulas import (
+    FormulaSolution,
+    laguerre_for,
+    pfaffian_for,
+    wronskian_for,
+)
+from tasep_core.exact.master_equation import GENERAL, OrderedConfigurations
 from tasep_core.model import Tasep
-from tasep_core.model._rules import Rules, Scope
+from tasep_core.model._rules import Feature, Rules, Scope
 
 __all__ = ["exit_time_law"]
 
 _SCOPE = Scope("exit_time_law", GENERAL.covers)  # No method covers more than the master equation.
 
-# From `_logarithms`, through SciPy's hook, its public method and our two wrappers, to the caller.
-_FRAMES_TO_THE_USER = 6
+# From `_logarithms`, through SciPy's hook, its public method and our wrapper, to the caller.
+_FRAMES_TO_THE_USER = 5
 
 
 def exit_time_law(
     model: Tasep, *, exits: int | None = None, method: str = "auto", progress: bool | None = None
-) -> "_Law":
+) -> _Law:
     """The law of the exit time, to be used like a frozen `scipy.stats` distribution.
 
     Parameters
@@ -64,9 +72,7 @@ def exit_time_law(
         - `logpdf`, `logcdf`, `logsf`: also for smaller values, where the master equation warns.
         - `ppf`, `isf`, `median`, `interval`: quantiles.
         - `mean`, `var`, `std`, `stats`, `moment`, `expect`, `entropy`: averages.
-        - `rvs(size=..., random_state=...)`: draws. Give both by name: `rvs(10, 2)` is ten draws,
-          but `rvs(10, 2, random_state=1)` is one draw, with `loc=10` and `scale=2`. Setting
-          `random_state` on the law seeds later draws.
+        - `rvs(size, random_state)`: draws. Setting `random_state` on the law seeds later draws.
         - `fit`: finds SciPy's `loc` and `scale`. Calling the law with those freezes it.
         - `method`: the name of the method that was taken.
         - `model`: the model.
@@ -126,8 +132,8 @@ class _Law(Distribution):
         }
 
 
-class _LawWithoutParticles(_Law, ZeroLaw):
-    """Without particles the lattice is empty at time 0, and no method has anything to do."""
+class _LawWithoutParticles(_Law):
+    """The lattice is empty at time 0. From a support of that one point, SciPy gives the cdf."""
 
     def __init__(self, rules: Rules, requested_method: str, progress: bool | None) -> None:
         super().__init__(rules, requested_method, progress)
@@ -135,13 +141,45 @@ class _LawWithoutParticles(_Law, ZeroLaw):
         if requested_method == "auto":
             self.method = "pfaffian" if rules.is_finite else "laguerre"
 
+    # SciPy's own sf would be 1 at the lower end of the support, but P(T > 0) is 0.
+    def sf(self, x: ArrayLike, *args: Any, **options: Any) -> Any:
+        return 1 - self.cdf(x, *args, **options)
+
+    def logsf(self, x: ArrayLike, *args: Any, **options: Any) -> Any:
+        with np.errstate(divide="ignore"):
+            return np.log(self.sf(x, *args, **options))
+
+    def fit(self, *args: Any, **options: Any) -> NoReturn:
+        raise ValueError("with N = 0 the exit time is always 0, so there is nothing to fit")
+
+    fit_loc_scale = fit
+
+    def _pdf(self, x: Floats) -> Floats:
+        return np.full_like(x, np.inf)  # SciPy asks for the density only within the support.
+
+    _logpdf = _pdf
+
+    def _quantile(self, log_odds: Floats) -> Floats:
+        return np.zeros_like(log_odds)
+
+    def _rvs(self, size: Any = None, random_state: Any = None) -> Floats:
+        return np.zeros(size)
+
+    def _stats(self, moments: str = "mv") -> tuple[Any, Any, Any, Any]:
+        return 0.0, 0.0, math.nan, math.nan  # mean, variance, skewness and kurtosis
+
+    def _integral(
+        self, integrand: Integrand, low: float = -math.inf, high: float = math.inf, jumps: Any = ()
+    ) -> float:
+        return float(integrand(np.zeros(1), np.ones(1))[0]) if low <= 0 <= high else 0.0
+
 
 class _ExitTimeLaw(_Law):
     """A method's solution, with all that SciPy offers for a distribution."""
 
     def __init__(self, rules: Rules, requested_method: str, progress: bool | None) -> None:
         super().__init__(rules, requested_method, progress)
-        with one_bar(progress):
+        with status_line(progress):
             self.method, self._solution = solve(rules, requested_method)
 
     @cached_property
@@ -150,7 +188,6 @@ class _ExitTimeLaw(_Law):
 
     def _evaluate(self, x: Floats) -> Floats:
         values = self._solution(x)
-        count("values of the law", len(x))
         if self._rules.hops_to_exit > 1:
             # A sum of two or more waiting times has a density of exactly 0 at t = 0. The formulas
             # are interpolated in ln t, so they cannot give that value.
@@ -188,7 +225,7 @@ class _ExitTimeLaw(_Law):
         if set(moments) <= set("mv") and self._chain_for_moments is not None:
             mean, variance = self._chain_for_moments.moments
             return mean, variance, None, None
-        return super()._stats()
+        return super()._stats(moments)
 
     @cached_property
     def _chain_for_moments(self) -> Absorption | None:
@@ -198,3 +235,88 @@ class _ExitTimeLaw(_Law):
         if self._requested_method == "auto" and chain_gives_moments_sooner(self._rules):
             return Absorption(self._rules)
         return None
+
+
+# Which method gives the law. A new method needs an entry in `METHODS`.
+#
+# The rule for "auto" is: take the first method in that list that covers the model and whose limits
+# it keeps. So a formula is taken wherever there is one, and the master equation otherwise.
+
+# With this many configurations, the master equation gives the mean and the variance in a tenth of a
+# second. A formula needs about as long to tabulate the law of a small model.
+_FEW_CONFIGURATIONS = 200_000
+
+
+class Solution(Protocol):
+    """The law of one model's exit time, as a method gives it."""
+
+    def __call__(self, t: Floats) -> Floats:
+        """The cdf, the sf and the pdf at the times t, as three rows."""
+
+    def logarithms_past_underflow(self, t: Floats) -> Floats | None:
+        """The logarithms of those rows where they underflow, or None if the method has none."""
+
+    @property
+    def bulk(self) -> tuple[float, float]:
+        """Roughly the centre and the width of the law."""
+
+
+class Method(NamedTuple):
+    name: str  # the user's `method`
+    scope: Scope  # the models that it covers
+    solve: Callable[[Rules], Solution]  # raises ValueError past a limit on size
+
+
+METHODS = [
+    Method(
+        "pfaffian",
+        Scope("method='pfaffian'", {Feature.FINITE, Feature.GAPS, Feature.EXIT_RATE}),
+        partial(FormulaSolution, pfaffian_for),
+    ),
+    Method(
+        "laguerre",
+        Scope("method='laguerre'", {Feature.INFINITE}),
+        partial(FormulaSolution, laguerre_for),
+    ),
+    Method(
+        "wronskian",
+        Scope("method='wronskian'", {Feature.INFINITE, Feature.GAPS}),
+        partial(FormulaSolution, wronskian_for),
+    ),
+    Method("master_equation", GENERAL, Absorption),
+]
+
+
+def solve(rules: Rules, name: str) -> tuple[str, Solution]:
+    """The name of the method that is taken, and its solution.
+
+    The caller has checked that the master equation covers the model, so at least one method does.
+    """
+    covering = [method for method in METHODS if rules.within(method.scope)]
+    if name != "auto":
+        (method,) = [method for method in METHODS if method.name == name]
+        rules.require(method.scope, instead=f"method={covering[0].name!r}")
+        return name, method.solve(rules)
+
+    refusals = []
+    for method in covering:
+        try:
+            return method.name, method.solve(rules)
+        except ValueError as refusal:
+            refusals.append(refusal)
+    raise refusals[0]  # Every method refused, so we report the limit of the preferred one.
+
+
+def chain_gives_moments_sooner(rules: Rules) -> bool:
+    """Whether the master equation should give the mean and variance, though a formula applies.
+
+    A formula is slow if the start has gaps or the exit has its own rate, while the master equation
+    needs only one pass through the configurations for each moment. The paper's model has neither
+    feature, so its moments always come from the formula.
+    """
+    if Feature.GAPS not in rules.features and Feature.EXIT_RATE not in rules.features:
+        return False
+    try:
+        return OrderedConfigurations(rules).size <= _FEW_CONFIGURATIONS
+    except ValueError:  # The configurations exceed even the limit of the master equation.
+        return False

@@ -1,8 +1,11 @@
 """The paper's closed forms for one particle that starts on site 1, at unit rates.
 
 Nothing blocks it, so its exit time is a sum of L exponential waits, and has the Gamma(L) law.
-Arguments are numbers, or arrays that broadcast together.
+Here L ≥ 1 is the number of sites, t ≥ 0 the time, and s ≥ 0 the real Laplace variable. Arguments
+are numbers, or arrays that broadcast together.
 """
+
+from __future__ import annotations
 
 from typing import Any
 
@@ -10,25 +13,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tasep_core._checks import scalar_or_array, time_array, whole_array
-from tasep_core._numerics.special import poisson
+from tasep_core._special import poisson
 
 __all__ = ["exit_time_pdf", "exit_time_transform", "mean_exit_time"]
 
 
 def exit_time_transform(L: ArrayLike, s: ArrayLike) -> Any:
     """The Laplace transform of the density, (1 + s)^(−L) (Eq. 11).
-
-    Parameters
-    ----------
-    L
-        The number of sites, at least 1.
-    s
-        The Laplace variable, real and at least 0.
-
-    Returns
-    -------
-    float or ndarray
-        E[exp(−sT)], in the broadcast shape.
 
     Examples
     --------
@@ -45,18 +36,6 @@ def exit_time_transform(L: ArrayLike, s: ArrayLike) -> Any:
 def exit_time_pdf(L: ArrayLike, t: ArrayLike) -> Any:
     """The density of the exit time, t^(L−1) e^(−t) / (L − 1)! (Eq. 12).
 
-    Parameters
-    ----------
-    L
-        The number of sites, at least 1.
-    t
-        The time, at least 0.
-
-    Returns
-    -------
-    float or ndarray
-        The density at t, in the broadcast shape.
-
     Examples
     --------
     >>> from tasep_core.exact import one_particle
@@ -71,16 +50,6 @@ def exit_time_pdf(L: ArrayLike, t: ArrayLike) -> Any:
 
 def mean_exit_time(L: ArrayLike) -> Any:
     """The mean exit time: one unit of time for each site (Eq. 13).
-
-    Parameters
-    ----------
-    L
-        The number of sites, at least 1.
-
-    Returns
-    -------
-    float or ndarray
-        The mean, which is L, in the shape of `L`.
 
     Examples
     --------

@@ -13,6 +13,8 @@ The arithmetic is FLINT's: `fmpq` is a fraction, and `fmpq_mat` and `fmpq_poly` 
 polynomial of fractions.
 """
 
+from __future__ import annotations
+
 import math
 from collections import Counter
 from fractions import Fraction
@@ -21,10 +23,16 @@ from typing import TYPE_CHECKING
 
 from flint import fmpq, fmpq_mat, fmpq_poly
 
-from tasep_core import _limits
-from tasep_core._progress import announce, counted, one_bar
-from tasep_core.exact.master_equation._chain import BACKWARD, GENERAL, ORDERED, Chain, general_chain
-from tasep_core.exact.master_equation._ordered import OrderedConfigurations
+from tasep_core._checks import Limit
+from tasep_core._progress import counted, status_line
+from tasep_core.exact.master_equation import (
+    BACKWARD,
+    GENERAL,
+    ORDERED,
+    Chain,
+    OrderedConfigurations,
+    general_chain,
+)
 from tasep_core.model import Tasep
 from tasep_core.model._rules import Rules, decimal_fraction
 
@@ -33,9 +41,18 @@ if TYPE_CHECKING:
 
 __all__ = ["laplace_transform", "rational_mean"]
 
-# FLINT solves a linear system in one step, whose time grows as the cube of the size. It passes two
-# seconds at about this many equations.
-_MOST_SOLVED_QUICKLY = 900
+_RATIONAL_CONFIGURATIONS = Limit(
+    2 * 10**5, "configurations in rational_mean", "use exit_time_law(model).mean()"
+)
+_RATIONAL_BACKWARD_CONFIGURATIONS = Limit(
+    2000, "configurations with backward hops in rational_mean", "use exit_time_law(model).mean()"
+)
+_TRANSFORM_CONFIGURATIONS = Limit(
+    2 * 10**4, "configurations in laplace_transform", "use exit_time_law"
+)
+_TRANSFORM_DEGREE = Limit(
+    500, "powers of s in the numerator of laplace_transform", "use exit_time_law"
+)
 
 # A hop is a pair (target, rate). A named tuple would make `rational_mean` a third slower or more.
 _Hop = tuple[int, fmpq]
@@ -45,7 +62,7 @@ _Hops = list[list[_Hop]]
 _Powers = Counter[int]
 
 
-@one_bar()
+@status_line()
 def rational_mean(model: Tasep) -> Fraction:
     """The mean exit time (Eq. 8), exactly.
 
@@ -70,16 +87,16 @@ def rational_mean(model: Tasep) -> Fraction:
     rules = Rules(model)
     rules.require_exit()
     if rules.within(ORDERED):
-        chain = OrderedConfigurations(rules, _limits.RATIONAL_CONFIGURATIONS).chain()
+        chain = OrderedConfigurations(rules, _RATIONAL_CONFIGURATIONS).chain()
         mean = _mean_by_back_substitution(_exact_hops(rules, chain))
     else:
-        chain, _ = general_chain(rules, _limits.RATIONAL_BACKWARD_CONFIGURATIONS)
+        chain, _ = general_chain(rules, _RATIONAL_BACKWARD_CONFIGURATIONS)
         mean = _mean_by_linear_system(_exact_hops(rules, chain))
     return Fraction(int(mean.p), int(mean.q))  # FLINT calls the numerator p, the denominator q.
 
 
-@one_bar()
-def laplace_transform(model: Tasep) -> "sympy.Expr":
+@status_line()
+def laplace_transform(model: Tasep) -> sympy.Expr:
     """The Laplace transform of the exit time's density, E[exp(−sT)] (Eqs. 5–7).
 
     Parameters
@@ -107,7 +124,7 @@ def laplace_transform(model: Tasep) -> "sympy.Expr":
     rules.require(
         ORDERED._replace(method="laplace_transform"), "exit_time_law or sample_exit_times"
     )
-    chain = OrderedConfigurations(rules, _limits.TRANSFORM_CONFIGURATIONS).chain()
+    chain = OrderedConfigurations(rules, _TRANSFORM_CONFIGURATIONS).chain()
     hops = _exact_hops(rules, chain)
 
     # Configurations with the same total rate q share the factor s + q. The list `factors` holds
@@ -169,8 +186,6 @@ def _mean_by_linear_system(hops: _Hops) -> fmpq:
             system[source, target] -= rate
         right_side[source, 0] = 1
     system[empty, empty] = 1
-    if size > _MOST_SOLVED_QUICKLY:
-        announce(f"solving {size} equations in fractions")
     # Dixon's method works modulo a prime, and so avoids the huge fractions of an elimination.
     means = system.solve(right_side, algorithm="dixon")
     return means[0, 0]
@@ -192,7 +207,7 @@ def _denominators(rules: Rules, hops: _Hops, own_factors: list[int]) -> list[_Po
 
         # At large s, F falls off by one power of s for each hop that is left.
         numerator_degree = denominators[source].total() - hops_left[source]
-        _limits.TRANSFORM_DEGREE.enforce(numerator_degree, repr(rules))
+        _TRANSFORM_DEGREE.enforce(numerator_degree, repr(rules))
     return denominators
 
 
@@ -213,7 +228,7 @@ def _numerator(
     return numerators[0]
 
 
-def _factored(numerator: fmpq_poly, denominator: _Powers, factors: list[fmpq_poly]) -> "sympy.Expr":
+def _factored(numerator: fmpq_poly, denominator: _Powers, factors: list[fmpq_poly]) -> sympy.Expr:
     """The ratio in lowest terms, as a constant times powers of polynomials over the integers."""
     import sympy  # It is slow to import, and nothing else here needs it.
 

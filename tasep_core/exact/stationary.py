@@ -8,25 +8,30 @@ The matrix product is from B. Derrida, M. R. Evans, V. Hakim and V. Pasquier, "E
 1D asymmetric exclusion model using a matrix formulation", Journal of Physics A 26, 1493 (1993).
 """
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from tasep_core import _limits
-from tasep_core._checks import Floats
-from tasep_core._progress import counted, one_bar
-from tasep_core.exact.master_equation._chain import BACKWARD, State, general_chain, jump_rates
-from tasep_core.exact.master_equation._linear import refusing_past_double_precision
-from tasep_core.exact.master_equation._stationary import (
-    LEVELS,
-    weights_by_levels,
-    weights_by_returns,
+from tasep_core._checks import Floats, Limit
+from tasep_core._progress import counted, status_line
+from tasep_core.exact._linear import (
+    invariant_vector,
+    refusing_past_double_precision,
+    require_finite,
+    time_spent_solver,
 )
+from tasep_core.exact.master_equation import BACKWARD, State, general_chain, jump_rates
 from tasep_core.model import Tasep
 from tasep_core.model._rules import Feature, Rules, Scope
 
 __all__ = ["StationaryState", "stationary_state"]
+
+_MATRIX_PRODUCT_SITES = Limit(
+    10**5, "sites in the matrix-product solution", "use sample_stationary"
+)
 
 _UNIFORM = Scope(
     "the uniform state", {Feature.RING, Feature.GAPS, Feature.BACKWARD_HOPS, Feature.FOOTPRINT}
@@ -57,7 +62,7 @@ class StationaryState(NamedTuple):
     current: float
 
 
-@one_bar()
+@status_line()
 def stationary_state(model: Tasep) -> StationaryState:
     """The exact stationary density and current.
 
@@ -125,7 +130,7 @@ def _matrix_product(rules: Rules) -> StationaryState:
     Only positive terms are added, so α = β and α + β = 1 are no special cases.
     """
     L = rules.L
-    _limits.MATRIX_PRODUCT_SITES.enforce(L, f"L = {L}")
+    _MATRIX_PRODUCT_SITES.enforce(L, f"L = {L}")
     hop_rate = rules.site_rates[0]
     alpha = rules.entry_rate / hop_rate
     beta = rules.site_rates[-1] / hop_rate
@@ -191,3 +196,89 @@ def _occupation_matrix(states: list[State], L: int) -> sparse.csr_array:
     rows = np.array([site - 1 for state in states for site in state])
     columns = np.repeat(np.arange(len(states)), [len(state) for state in states])
     return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=(L, len(states)))
+
+
+# The stationary solution of the master equation, M P = 0, on a ring or a lattice with entry.
+#
+# Both methods return weights, which are the probabilities P up to a common factor. The weight of a
+# configuration is how often the chain visits it, divided by the total rate of leaving it.
+# Throughout, `jumps[i, j]` is the rate of hopping from configuration i to j.
+
+LEVELS = Scope(
+    "the cycle of levels",
+    {
+        Feature.FINITE,
+        Feature.RING,
+        Feature.GAPS,
+        Feature.UNEQUAL_HOP_RATES,
+        Feature.EXIT_RATE,
+        Feature.ENTRY,
+        Feature.FOOTPRINT,
+    },
+)
+
+# The steps that are taken to find a frequent configuration. The number is a rough choice, since the
+# configuration need not be the most frequent one.
+_SEARCH_STEPS = 500
+
+
+def weights_by_levels(jumps: sparse.csr_array, states: list[State], bonds: int) -> Floats:
+    """The weights of a model within the scope LEVELS, where all hops go forwards.
+
+    The level of a configuration is the sum of its occupied sites, modulo the number of `bonds`,
+    which is L on a ring and L + 1 otherwise. A hop or an entry adds 1 to the sum. An exit subtracts
+    L, and a hop round the ring L − 1, which is the same as adding 1 modulo `bonds`. So the chain
+    goes round the levels in a cycle. We solve for the visits to level 0, which needs a much smaller
+    dense matrix than the whole chain would, and carry them on to the other levels.
+    """
+    total_rates = jumps.sum(axis=1)
+    level_of = np.array([sum(state) % bonds for state in states])
+    members = [np.flatnonzero(level_of == level) for level in range(bonds)]
+
+    # steps[level] holds the probabilities of the hops from that level to the next.
+    steps = []
+    for level in counted(range(bonds), "levels prepared"):
+        sources = members[level]
+        targets = members[(level + 1) % bonds]
+        probabilities = jumps[sources][:, targets] / total_rates[sources, None]
+        steps.append(probabilities.tocsr())
+
+    # Their product holds the probabilities of one whole cycle, from level 0 back to level 0.
+    round_trip = steps[-1].toarray()
+    for step in counted(steps[:-1][::-1], "levels multiplied"):
+        round_trip = step @ round_trip
+    visits = invariant_vector(round_trip)
+
+    weights = np.empty(len(states))
+    for sources, step in zip(members, steps, strict=True):
+        weights[sources] = visits / total_rates[sources]
+        visits = visits @ step
+    require_finite(weights)
+    return weights
+
+
+def weights_by_returns(jumps: sparse.csr_array, occupied: sparse.csr_array) -> Floats:
+    """The weights of any model, from the excursions between visits to one configuration, the home.
+
+    A weight is the mean time spent in a configuration, for each unit of time spent at home. Any
+    configuration could be the home, but a frequent one keeps the excursions short, and so the
+    linear system well conditioned. `occupied[x, i]` is 1 if configuration i has a particle on site
+    x + 1. The solver uses it to make the density accurate on every site.
+    """
+    home = _frequent_configuration(jumps)
+    time_spent = time_spent_solver(jumps, goal=home, groups=occupied)
+    # For each unit of time at home, excursions to each configuration begin at these rates.
+    departures = jumps[[home]].toarray()[0]
+    weights = time_spent(departures)
+    weights[home] = 1
+    return weights
+
+
+def _frequent_configuration(jumps: sparse.csr_array) -> int:
+    """The most visited configuration, after the chain has run a while from a uniform start."""
+    total_rates = jumps.sum(axis=1)
+    visits = np.ones(jumps.shape[0])
+    for _ in counted(range(_SEARCH_STEPS), "steps of the search"):
+        after_one_hop = (visits / total_rates) @ jumps
+        visits = (visits + after_one_hop) / 2  # The average keeps a periodic chain from cycling.
+    return int(visits.argmax())

@@ -3,8 +3,9 @@
 The gap between them is a symmetric random walk that reflects at 1. It grows as 2√(t/π), so the
 second particle leaves about 2√(L/π) later than a lone one would.
 
-Each formula is rearranged to keep its digits up to L = 10⁹ and t = 10⁹. Arguments are numbers, or
-arrays that broadcast together.
+Here L ≥ 2 is the number of sites, t ≥ 0 the time, and s > 0 the real Laplace variable. The *gap*
+χ ≥ 1 is the front particle's site minus the rear one's. Each formula is rearranged to keep its
+digits up to L = 10⁹ and t = 10⁹. Arguments are numbers, or arrays that broadcast together.
 
 The paper builds on two sources:
 
@@ -13,6 +14,8 @@ The paper builds on two sources:
 - A. Rákos and G. M. Schütz, J. Stat. Phys. 118, 511 (2005), for the exit time on the infinite
   lattice.
 """
+
+from __future__ import annotations
 
 import math
 from typing import Any
@@ -29,7 +32,7 @@ from tasep_core._checks import (
     time_array,
     whole_array,
 )
-from tasep_core._numerics.special import gamma_integrals, in_left_tail, poisson
+from tasep_core._special import gamma_integrals, in_left_tail, poisson
 
 __all__ = [
     "asymptotic_mean_exit_time",
@@ -54,18 +57,7 @@ def mean_exit_time(L: ArrayLike, *, lattice: str = "finite") -> Any:
     """The mean exit time: Eq. 14 (finite lattice), or Eqs. 16 and C5 (infinite).
 
     Both are L + (2/√π) Γ(x + ½)/Γ(x): the first with x = L − 1, the second with x = L.
-
-    Parameters
-    ----------
-    L
-        The number of sites, at least 2.
-    lattice
-        ``"finite"`` or ``"infinite"``, as in `Tasep`.
-
-    Returns
-    -------
-    float or ndarray
-        The mean, in the shape of `L`.
+    `lattice` is ``"finite"`` or ``"infinite"``, as in `Tasep`.
 
     Examples
     --------
@@ -85,16 +77,6 @@ def mean_exit_time(L: ArrayLike, *, lattice: str = "finite") -> Any:
 def asymptotic_mean_exit_time(L: ArrayLike) -> Any:
     """The mean exit time for large L, on either lattice: L + 2√(L/π) (Eqs. 15 and 17).
 
-    Parameters
-    ----------
-    L
-        The number of sites, at least 2.
-
-    Returns
-    -------
-    float or ndarray
-        The approximate mean, in the shape of `L`. Its error falls as 1/√L.
-
     Examples
     --------
     >>> from tasep_core.exact import two_particles
@@ -111,16 +93,6 @@ def infinite_lattice_delay(L: ArrayLike) -> Any:
     """How much longer the mean exit time is on the infinite lattice: Eq. 16 minus Eq. 14.
 
     It is Γ(L − ½)/(√π Γ(L)), which tends to 1/√(πL) (Eq. C6).
-
-    Parameters
-    ----------
-    L
-        The number of sites, at least 2.
-
-    Returns
-    -------
-    float or ndarray
-        The difference of the means, in the shape of `L`.
 
     Examples
     --------
@@ -139,18 +111,6 @@ def infinite_lattice_cdf(L: ArrayLike, t: ArrayLike) -> Any:
     With γ the lower incomplete gamma function, it is
     [γ(L + 1, t) γ(L − 1, t) − γ(L, t)²] / [(L − 1)! (L − 2)!]. This is twice Eq. C4 as printed,
     which tends to ½.
-
-    Parameters
-    ----------
-    L
-        The number of sites, at least 2.
-    t
-        The time, at least 0.
-
-    Returns
-    -------
-    float or ndarray
-        P(T ≤ t) on the infinite lattice, in the broadcast shape.
 
     Examples
     --------
@@ -178,18 +138,6 @@ def infinite_lattice_cdf(L: ArrayLike, t: ArrayLike) -> Any:
 def infinite_lattice_pdf(L: ArrayLike, t: ArrayLike) -> Any:
     """The derivative of `infinite_lattice_cdf`, whose mean is Eq. C3.
 
-    Parameters
-    ----------
-    L
-        The number of sites, at least 2.
-    t
-        The time, at least 0.
-
-    Returns
-    -------
-    float or ndarray
-        The density of the exit time at t, in the broadcast shape.
-
     Examples
     --------
     >>> from scipy.integrate import quad
@@ -209,19 +157,7 @@ def infinite_lattice_pdf(L: ArrayLike, t: ArrayLike) -> Any:
 def schuetz_probability(n: ArrayLike, L: ArrayLike, t: ArrayLike) -> Any:
     """The probability that at time t the particles are at sites n and L (Eq. B3).
 
-    Parameters
-    ----------
-    n
-        The site of the rear particle, at least 1.
-    L
-        The site of the front particle, at least 2.
-    t
-        The time, at least 0.
-
-    Returns
-    -------
-    float or ndarray
-        Schütz's determinant, or 0 if n ≥ L, in the broadcast shape.
+    It is Schütz's determinant for the rear particle at n and the front one at L, and 0 if n ≥ L.
 
     Examples
     --------
@@ -253,18 +189,6 @@ def gap_distribution(gap: ArrayLike, t: ArrayLike) -> Any:
     It solves Eqs. 20 and 21: e^(−2t) [I_(χ−1)(2t) + I_χ(2t)], with χ the gap and I the modified
     Bessel function.
 
-    Parameters
-    ----------
-    gap
-        χ, the front particle's site minus the rear one's; at least 1.
-    t
-        The time, at least 0.
-
-    Returns
-    -------
-    float or ndarray
-        The probability, in the broadcast shape.
-
     Examples
     --------
     >>> from tasep_core.exact import two_particles
@@ -282,16 +206,6 @@ def mean_gap(t: ArrayLike) -> Any:
 
     It is ½ e^(−2t) [(4t + 1) I_0(2t) + 4t I_1(2t)] + ½, which grows as 2√(t/π).
 
-    Parameters
-    ----------
-    t
-        The time, at least 0.
-
-    Returns
-    -------
-    float or ndarray
-        The mean gap, in the shape of `t`.
-
     Examples
     --------
     >>> from tasep_core.exact import two_particles
@@ -307,18 +221,6 @@ def gap_laplace_transform(gap: ArrayLike, s: ArrayLike) -> Any:
     """The Laplace transform of `gap_distribution` in time (Eqs. D1 and D2).
 
     It is (1 − λ) λ^(χ−1) / s, with λ = 1 + s/2 − √((1 + s/2)² − 1).
-
-    Parameters
-    ----------
-    gap
-        χ, the front particle's site minus the rear one's; at least 1.
-    s
-        The Laplace variable, real and above 0.
-
-    Returns
-    -------
-    float or ndarray
-        The transform, in the broadcast shape.
 
     Examples
     --------

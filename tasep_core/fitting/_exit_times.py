@@ -4,6 +4,8 @@ Throughout, the *shift* is the logarithm of the rate. An exit time t of the data
 to x = ln t + shift in the model at its own rates.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -13,9 +15,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import optimize, stats
 
 from tasep_core import _checks
-from tasep_core._checks import Floats
-from tasep_core._limits import Limit
-from tasep_core._progress import checked_progress, one_bar
+from tasep_core._checks import Floats, Limit
+from tasep_core._progress import checked_progress, status_line
 from tasep_core.fitting._model_curve import (
     LARGEST_SPREAD,
     Blurred,
@@ -72,7 +73,7 @@ class ExitData(NamedTuple):
         values = np.concatenate([self.exact, self.earliest, self.latest])
         return values[np.isfinite(values)]
 
-    def with_censored(self, is_kept: NDArray[np.bool_]) -> "ExitData":
+    def with_censored(self, is_kept: NDArray[np.bool_]) -> ExitData:
         """The exact times, and these of the censored ones."""
         return ExitData(self.exact, self.earliest[is_kept], self.latest[is_kept])
 
@@ -133,7 +134,7 @@ def fit_exit_times(
     generator = _checks.generator("rng", rng)
     progress = checked_progress(progress)
 
-    with one_bar(progress):
+    with status_line(progress):
         law = law_of_exit_time(rules, generator, progress)
     return checked_fit(fit_to_law(model, law, exit_data, delay, spread), check)
 

@@ -15,12 +15,12 @@ import numpy as np
 from scipy import stats
 from scipy.signal import fftconvolve
 
-from tasep_core import _limits
 from tasep_core._checks import Floats
 from tasep_core.exact.law import exit_time_law
 from tasep_core.exact.master_equation import count_configurations
 from tasep_core.model import Tasep
 from tasep_core.model._rules import Feature, Rules
+from tasep_core.simulation._settling import settling_time
 from tasep_core.simulation.averages import sample_signal
 from tasep_core.simulation.exit_times import sample_exit_times
 from tasep_core.simulation.history import estimate_hops
@@ -93,13 +93,6 @@ class Decay(NamedTuple):
 
 # The experiment that a model stands for
 
-# In the search for the settling time, these many histories give the number of particles to a
-# sixteenth of its standard deviation.
-_SETTLING_HISTORIES = 256
-_SETTLING_TIMES = 32
-_STANDARD_ERRORS = 3  # Two means that differ by less count as equal.
-# We wait twice as long as settling seemed to take.
-_SETTLING_MARGIN = 2
 _FEWEST_HISTORIES = 2000  # even if they take long
 # With fewer particles than this on the lattice, nearly all histories would have nothing to show.
 _FEWEST_PARTICLES = 1e-3
@@ -143,7 +136,7 @@ def checked_rules(model: Tasep) -> Rules:
     return rules
 
 
-def prepare(rules: Rules, rng: np.random.Generator, progress: bool | None) -> Experiment:
+def prepare(rules: Rules, progress: bool | None) -> Experiment:
     if rules.entry_rate == 0:
         return Experiment(rules.model, begin=0, hops=estimate_hops(rules.model), share_occupied=1)
 
@@ -154,39 +147,12 @@ def prepare(rules: Rules, rng: np.random.Generator, progress: bool | None) -> Ex
             f"entry_rate = {rules.entry_rate:g} leaves the lattice empty nearly always; use "
             f"at least {_FEWEST_PARTICLES / crossing.time:.2g}, at which particles hardly ever meet"
         )
-    begin = settling_time(rules, rng, progress)
-    run_off = rules.model.replace(N=0, start=(), entry_until=begin)
+    empty = rules.model.replace(N=0, start=())
+    advice = "use a lower entry_rate or a shorter lattice"
+    begin = settling_time(Rules(empty), advice, progress=progress)
+    run_off = empty.replace(entry_until=begin)
     hops = estimate_hops(run_off) + crossing.hops  # Even an empty history costs about one crossing.
     return Experiment(run_off, begin, hops, share_occupied=-math.expm1(-particles_if_free))
-
-
-def settling_time(rules: Rules, rng: np.random.Generator, progress: bool | None) -> float:
-    """How long entry must last to bring an empty lattice to its stationary state.
-
-    A lattice that fills slowly can look settled long before it is. So we also follow a lattice that
-    starts full. The stationary number of particles lies between the two, and is known once they
-    meet. The settling time follows from when the empty lattice reached that number.
-    """
-    empty = rules.model.replace(N=0, start=())
-    full = rules.model.replace(N=rules.capacity, start=None)
-    crossing_time = rules.lone_crossing.time
-
-    until = 4 * crossing_time  # A full lattice needs about this long to drain.
-    while True:
-        cause = f"bringing {rules!r} to its stationary state"
-        _limits.SETTLING_HOPS.enforce(estimate_hops(empty, until=until), cause)
-        times = np.linspace(0, until, _SETTLING_TIMES + 1)[1:]
-        filling = sample_signal(empty, times, _SETTLING_HISTORIES, rng=rng, progress=progress)
-        draining = sample_signal(full, until, _SETTLING_HISTORIES, rng=rng, progress=progress)
-
-        tolerance = _STANDARD_ERRORS * math.hypot(filling.stderr[-1], draining.stderr[0])
-        if draining.mean[0] - filling.mean[-1] <= tolerance:
-            break
-        until *= 2
-
-    has_arrived = filling.mean >= draining.mean[0] - tolerance
-    arrival = times[has_arrived.argmax()] if has_arrived.any() else until
-    return _SETTLING_MARGIN * max(float(arrival), crossing_time)
 
 
 # The law of the exit time: exact if that is quick, and else from a sample
@@ -211,7 +177,7 @@ def law_of_exit_time(rules: Rules, rng: np.random.Generator, progress: bool | No
             return _exact_law(rules, progress)
         except ValueError:  # The model is past a limit of the exact methods.
             pass
-    experiment = prepare(rules, rng, progress)
+    experiment = prepare(rules, progress)
     histories = experiment.affordable_histories(_HOPS_FOR_A_LAW, _MOST_HISTORIES_FOR_A_LAW)
     return _sampled_law(experiment.exit_times(histories, rng=rng, progress=progress))
 
@@ -277,7 +243,7 @@ def signal_curve(
     rules: Rules, weights: Floats, rng: np.random.Generator, progress: bool | None
 ) -> Decay:
     """The model's mean signal after entry stops, divided by its value at that moment."""
-    experiment = prepare(rules, rng, progress)
+    experiment = prepare(rules, progress)
     options: dict[str, Any] = {"rng": rng, "progress": progress}
     few = math.ceil(_HISTORIES_FOR_THE_END / experiment.share_occupied)
     times = 1.5 * experiment.exit_times(few, **options).max() * _TIMES

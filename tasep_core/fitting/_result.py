@@ -1,5 +1,7 @@
 """The result of a fit: its numbers, its interval, its picture, and how it prints."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -100,7 +102,7 @@ class Fit:
             self._intervals[level] = self._report.interval(level)
         return self._intervals[level]
 
-    def ratio(self, other: "Fit", confidence_level: float = 0.95) -> tuple[float, float, float]:
+    def ratio(self, other: Fit, confidence_level: float = 0.95) -> tuple[float, float, float]:
         """This rate divided by that of another fit, and the two ends of that ratio's interval.
 
         Use it to ask whether a drug has changed the rate: it has, if the interval leaves out 1. Two
@@ -135,7 +137,7 @@ class Fit:
         curve = self._report.comparison.curve
         return _checks.scalar_or_array(curve(_checks.finite_array("times", times)))
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the data and the fit, with the residuals in a strip below them. Return the axes."""
         import matplotlib.pyplot as plt
 

@@ -4,6 +4,8 @@ The fit is to the mean of the cells. Its interval comes from how much the cells 
 part of this file decides whether the model plainly fails to describe the data.
 """
 
+from __future__ import annotations
+
 import math
 from typing import Any, NamedTuple
 
@@ -11,10 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, stats
 
-from tasep_core import _checks, _limits
-from tasep_core._checks import Floats
-from tasep_core._limits import Limit
-from tasep_core._progress import checked_progress, one_bar
+from tasep_core import _checks
+from tasep_core._checks import Floats, Limit
+from tasep_core._progress import checked_progress, status_line
 from tasep_core.fitting._model_curve import (
     LARGEST_SPREAD,
     Decay,
@@ -30,7 +31,7 @@ from tasep_core.fitting._result import (
     checked_spread,
     on_a_bound,
 )
-from tasep_core.model import Tasep
+from tasep_core.model import STORED_SITES, Tasep
 from tasep_core.model._rules import Rules
 
 _FRAMES = Limit(10**4, "frames in a fit", "average neighbouring frames")
@@ -68,8 +69,9 @@ def fit_run_off(
     weights
         What a particle on each of the sites 1..L adds to the signal. One number makes all alike.
     delay
-        The time on the data's clock at which entry stops. By default it is fitted, from 0 up. A
-        model without entry needs it, since its curve can hardly tell the delay from the rate.
+        The time on the data's clock at which entry stops. By default it is fitted, from 0 up; one
+        that you give may be negative. A model without entry starts at this time, and needs it,
+        since its curve can hardly tell the delay from the rate.
     spread
         Each history has its own log-normal factor, and this is the standard deviation of its
         logarithm: 0.3 for rates that vary by 30%. By default it is fitted.
@@ -111,7 +113,7 @@ def fit_run_off(
     generator = _checks.generator("rng", rng)
     progress = checked_progress(progress)
 
-    with one_bar(progress):
+    with status_line(progress):
         curve = signal_curve(rules, weights, generator, progress)
     return checked_fit(fit_to_curve(model, curve, times, cells, given), check)
 
@@ -134,7 +136,7 @@ def _checked_background(background: float | None) -> float | None:
 
 
 def _checked_weights(weights: ArrayLike, rules: Rules) -> Floats:
-    _limits.STORED_SITES.enforce(rules.L, f"L = {rules.L}")
+    STORED_SITES.enforce(rules.L, f"L = {rules.L}")
     if not _checks.is_collection(weights):
         weights = np.full(rules.L, _checks.finite("weights", weights))
     array = _checks.site_weights(weights, rules.L)
@@ -324,18 +326,25 @@ class LeastSquares:
         return float(low), float(high)
 
     def _standard_error(self, is_varied: np.ndarray) -> float:
-        """That of the shift, from how far each cell pulls it. This is the sandwich estimate."""
+        """That of the shift."""
+        variance = self.variance_of(self.responses(is_varied)[0])
+        return math.sqrt(variance + _VARIANCE_OF_A_HISTORY / self.curve.histories)
+
+    def responses(self, is_varied: np.ndarray) -> Floats:
+        """How a change of each frame's value (column) moves each varied parameter (row)."""
         fitted = self.curve_of(self.best)(self.times)
         slopes = []  # of the curve, against each parameter that is varied
         for step in np.diag(_STEP * self.units)[is_varied]:
             moved = self.curve_of(Parameters(*np.add(self.best, step)))
             slopes.append((moved(self.times) - fitted) / _STEP)
+        root_counts = np.sqrt(_mean_of(self.cells)[1])
+        return np.linalg.pinv(np.transpose(slopes * root_counts)) * root_counts
+
+    def variance_of(self, response: Floats) -> float:
+        """That of a parameter, from how far each cell pulls it. This is the sandwich estimate."""
         mean, counts = _mean_of(self.cells)
-        # The first row of the inverse tells how a change of each frame's value moves the shift.
-        response = np.linalg.pinv(np.transpose(slopes * np.sqrt(counts)))[0] / np.sqrt(counts)
-        pulls = np.nan_to_num(self.cells - mean) @ response
-        variance = len(pulls) * np.var(pulls, ddof=1)
-        return math.sqrt(variance + _VARIANCE_OF_A_HISTORY / self.curve.histories)
+        pulls = np.nan_to_num(self.cells - mean) @ (response / counts)
+        return float(len(pulls) * np.var(pulls, ddof=1))
 
 
 # Data that cannot be fitted at all
@@ -413,6 +422,8 @@ _MOST_BEYOND_THE_NOISE = 0.04  # A smaller misfit is harmless. The measured curv
 # The steps between frames that are left out of the noise, so that a bad frame cannot inflate it.
 _TRIMMED_SHARE = 0.1
 _TRIMMED_VARIANCE = 0.623  # that a Gaussian of variance 1 keeps without that share
+# A delay below 0 must be this unlikely to be chance, and change the logarithm of the rate so much.
+_FALSE_ALARM, _HARMFUL_SHIFT, _HARMFUL_SHIFT_OF_ONE_CURVE = 1e-3, 0.03, 0.15
 _NEARLY_GONE = 0.05  # of the signal above the background
 _MOST_LEFT_WHEN_LEVEL = 0.15  # of that signal, when the last fifth of the film begins
 # Real cells differ a good deal, so we look only for what no cell does. At its own rate, a cell may
@@ -444,7 +455,25 @@ def _open_questions(problem: LeastSquares) -> list[str]:
         )
     if given.spread is None and math.isclose(best.variance, problem.highest.variance):
         faults.append(on_a_bound("spread", LARGEST_SPREAD))
+    if given.delay is None and best.delay == 0 and _asks_for_an_earlier_stop(problem):
+        faults.append(
+            "entry seems to have stopped before the time 0, where the search for the delay begins; "
+            "give the delay, which may be negative"
+        )
     return faults
+
+
+def _asks_for_an_earlier_stop(problem: LeastSquares) -> bool:
+    """Whether the fit would move well below a delay of 0 if it could, and change its rate."""
+    is_varied = problem.is_free & (np.array(problem.best) > problem.lowest)
+    is_varied[[0, -1]] = True
+    of_shift, *_, of_delay = problem.responses(is_varied)
+    residuals = _mean_of(problem.cells)[0] - problem.curve_of(problem.best)(problem.times)
+    if len(problem.cells) == 1:  # One curve cannot tell how much its slow wiggles are chance.
+        return bool(of_shift @ residuals < -_HARMFUL_SHIFT_OF_ONE_CURVE)
+    error = math.sqrt(problem.variance_of(of_delay))
+    by_chance = stats.t.isf(_FALSE_ALARM, len(problem.cells) - 1) * error
+    return bool(of_delay @ residuals < -by_chance and of_shift @ residuals < -_HARMFUL_SHIFT)
 
 
 def _faults_of_cells(

@@ -1,5 +1,7 @@
 """Measured curves from a table, with a column or a row for each cell."""
 
+from __future__ import annotations
+
 import os
 import re
 from collections.abc import Sequence
@@ -33,6 +35,7 @@ _UNITS = {
 }
 _FRAME_NAME = re.compile(rf"({_UNITS['frame']})\W*(no|nr|number)?\.?", re.IGNORECASE)
 _SUMMARY = re.compile(r"mean|average|avg|median|sd|sem?|std|stdev|err|error|ci|n|count")
+_DOSE = re.compile(r"\d ?([µμumnp][Mg]|%)")
 _ASK_FOR_COLUMNS = "choose the cells of one condition with columns=, by names, numbers or a pattern"
 
 
@@ -125,15 +128,16 @@ def read_signal(
     )
     reading.names = [curve.name or str(curve.number) for curve in curves]
     reading.is_in_seconds = any(map(CLOCK.fullmatch, clock.cells))
-    named = [unit for unit, pattern in _UNITS.items() if _has_word(clock, pattern)]
+    named = [unit for unit, pattern in _UNITS.items() if _words(clock, pattern)]
     reading.unit = "s" if reading.is_in_seconds else next(iter(named), None)
     reading.other_clocks = [str(column) for column in other_clocks]
     return reading
 
 
-def _has_word(column: Column, pattern: str | re.Pattern[str]) -> bool:
-    words = re.findall(r"[^\W\d_]+", column.name.lower().replace(".", ""))
-    return any(re.fullmatch(pattern, word) for word in words)
+def _words(column: Column, pattern: str | re.Pattern[str]) -> list[str]:
+    """The words of a column's name that fit the pattern."""
+    words = re.findall(r"[^\W\d_]+", re.sub("[.'’]", "", column.name.lower()))
+    return [word for word in words if re.fullmatch(pattern, word)]
 
 
 def _has_a_row_of_times(sheet: Sheet, time: str | int | None) -> bool:
@@ -162,7 +166,8 @@ def _turned(sheet: Sheet) -> Sheet:
 
 
 def _default_clock(table: Table) -> Column:
-    found = [each for each in table.columns if each.has_numbers and each.is_called(TIME_NAME)]
+    named = [each for each in table.columns if each.is_called(TIME_NAME)]
+    found = [each for each in named if each.has_numbers] or named
     if len(found) != 1:
         raise table.question(
             f"{len(found) or 'no'} {table.column_word}s are called time",
@@ -191,9 +196,15 @@ def _curves(table: Table, clock: Column, wanted: object) -> list[Column]:
         choice = checked_choice("columns", item)
         found = table.matching(str(choice) if choice is None else choice)
         if not found and isinstance(choice, str):
-            found = _fitting_a_pattern(table, others, choice)
-        if not found or clock in found or not any(column.has_numbers for column in found):
+            found = [column for column in others if _fits(column, pattern=choice)]
+        if clock in found or not any(any(column.cells) for column in found):
             raise table.question(f"no curve is {choice!r}", _ASK_FOR_COLUMNS)
+        summaries = [_words(column, _SUMMARY) for column in found]
+        if choice != "*" and min(summaries) != max(summaries):
+            problem = f"{choice!r} also fits {found[summaries.index(max(summaries))]}"
+            raise table.question(
+                f"{problem}, which seems to be no cell", "list the cells in columns="
+            )
         curves += [column for column in found if column not in curves]
     if not curves:
         raise ValueError("columns must name at least one curve")
@@ -205,28 +216,19 @@ def _is_called_a_clock(column: Column) -> bool:
 
 
 def _differ_in_one_number(names: list[str]) -> bool:
-    """As cell1 and cell2 do, or A and B. Neither ctrl1 and drug2 do, nor 0mM_1 and 5mM_2."""
+    """As cell1 and cell2 do, or A and B. Neither ctrl1 and drug2 do, nor 0 mM and 5 mM."""
     names = [
         re.sub(rf"\b{letter}\b", str(ord(letter)), name)
         for name, letter in zip(names, cycle(ascii_uppercase))
     ]
     parts = [re.split(r"(\d+)", name.casefold()) for name in names]  # The odd parts are numbers.
     varying = [place for place, each in enumerate(zip_longest(*parts)) if len(set(each)) > 1]
-    are_distinct = len(set(names)) == len(names)
-    return len(names) == 1 or (are_distinct and len(varying) == 1 and varying[0] % 2 == 1)
+    are_cells = len(set(names)) == len(names) and not any(map(_DOSE.search, names))
+    return len(names) == 1 or (are_cells and len(varying) == 1 and varying[0] % 2 == 1)
 
 
-def _fitting_a_pattern(table: Table, columns: list[Column], pattern: str) -> list[Column]:
-    found = [
-        column
-        for column in columns
-        if any(fnmatchcase(name.lower(), pattern.lower()) for name in [*column.names, column.name])
-    ]
-    summaries = [column for column in found if _has_word(column, _SUMMARY)]
-    if pattern != "*" and 0 < len(summaries) < len(found):
-        problem = f"{pattern!r} also fits {summaries[0]}, which seems to be no cell"
-        raise table.question(problem, "list the cells in columns=")
-    return found
+def _fits(column: Column, pattern: str) -> bool:
+    return any(fnmatchcase(name.lower(), pattern.lower()) for name in [*column.names, column.name])
 
 
 def _require_a_clock(table: Table, clock: Column, times: Floats, rows: np.ndarray) -> None:
@@ -239,7 +241,7 @@ def _require_a_clock(table: Table, clock: Column, times: Floats, rows: np.ndarra
     for row in rows[1:][np.diff(times[rows]) <= 0][:1]:
         problem = f"the time {clock.cells[row]!r} does not come after the one before it"
         raise table.error(f"{problem}; {advice}", table.lines[row])
-    is_in_minutes = _has_word(clock, f"mm|{_UNITS['min']}") and not _has_word(clock, "hh?")
+    is_in_minutes = _words(clock, f"mm|{_UNITS['min']}") and not _words(clock, "hh?")
     if is_formatted and is_in_minutes and np.all(times[rows] % 60 == 0):
         raise table.error(
             f"column {clock} has the format h:mm:ss, in which a spreadsheet takes a typed 0:30 for "

@@ -4,22 +4,33 @@ In the totally asymmetric simple exclusion process, each particle waits for an e
 and then hops one site to the right, if that site is empty. The exit time T is when the last one
 leaves sites 1..L. The paper starts from sites 1..N, the step start, with all rates equal to 1.
 
-The samplers and the solvers see a model through `_rules`, and Jupyter shows it with `_picture`.
+The samplers and the solvers see a model through `_rules`.
 """
+
+from __future__ import annotations
 
 import math
 import reprlib
-from collections.abc import Iterable, Set, Sized
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence, Set, Sized
 from dataclasses import dataclass, fields
 from fractions import Fraction
+from html import escape
 from itertools import pairwise
 from typing import Any
 
-from tasep_core import _checks, _limits
-from tasep_core._checks import number_text
-from tasep_core.model._picture import lattice_html
+from tasep_core import _checks
+from tasep_core._checks import Limit, number_text
 
 __all__ = ["Tasep"]
+
+_PARTICLES = Limit(10**6, "particles in a model", "beta_johansson gives the large-N behaviour")
+SITES = Limit(10**12, "sites in a model", "beta_exact gives the large-L behaviour")
+STORED_SITES = Limit(
+    10**7,
+    "sites with entry, backward hops, unequal rates or a value per site",
+    "use a shorter lattice",
+)
 
 _Rate = float | Fraction
 # Between these rates, sums of rates and squares of times stay within the range of doubles.
@@ -48,8 +59,9 @@ class Tasep:
     entry_rate
         The paper's α, the rate at which an empty site 1 is filled. Finite lattice only.
     start
-        The N occupied sites, in any order; by default 1..N, or 1, 1 + ℓ, 1 + 2ℓ, … with a
-        footprint ℓ. It is stored in increasing order.
+        The N occupied sites; by default 1..N, or 1, 1 + ℓ, 1 + 2ℓ, … with a footprint ℓ. With
+        unequal `speeds`, list them from the front, like the speeds. Otherwise any order will do.
+        The attribute has them in increasing order.
     back_rate
         The rate of hopping one site to the left, where there is room. Site 1 of the finite lattice
         has a wall behind it, and a particle that has left never returns. The infinite lattice
@@ -62,9 +74,8 @@ class Tasep:
         The time at which entry stops. The exit time is then the first time from `entry_until` on
         at which the lattice is empty. It is still measured from time 0.
     speeds
-        N positive factors, from the front to the rear. So the first belongs to the highest site of
-        `start`. Each multiplies every rate of its particle: forwards, backwards and out. A model
-        with entry cannot have them.
+        N positive factors, from the front to the rear. Each multiplies every rate of its particle:
+        forwards, backwards and out. A model with entry cannot have them.
 
     Examples
     --------
@@ -115,10 +126,10 @@ class Tasep:
                 f"N = {number_text(N)} particles do not fit on L = {number_text(L)} sites: "
                 "N must be at most L"
             )
-        _limits.PARTICLES.enforce(N, f"N = {number_text(N)}")
-        _limits.SITES.enforce(L, f"L = {number_text(L)}")
+        _PARTICLES.enforce(N, f"N = {number_text(N)}")
+        SITES.enforce(L, f"L = {number_text(L)}")
         footprint = _checks.whole("footprint", footprint, least=1)
-        _limits.SITES.enforce(footprint, f"footprint = {number_text(footprint)}")
+        SITES.enforce(footprint, f"footprint = {number_text(footprint)}")
         if entry_until is not None:
             entry_until = _checks.non_negative("entry_until", entry_until)
         lattice = _checks.one_of("lattice", lattice, ["finite", "infinite", "ring"])
@@ -127,10 +138,10 @@ class Tasep:
             exit_rate = _checked_rate("exit_rate", exit_rate)
         entry_rate = _checked_rate("entry_rate", entry_rate)
         start_was_given = start is not None
-        start = _checked_start(start, N, L, footprint, is_ring=lattice == "ring")
-        back_rate = _checked_rate("back_rate", back_rate)
         if speeds is not None:
             speeds = _checked_speeds(speeds, N)
+        start = _checked_start(start, N, L, footprint, lattice == "ring", _are_unequal(speeds))
+        back_rate = _checked_rate("back_rate", back_rate)
 
         # A frozen dataclass refuses `self.N = N`, so the attributes go into its dictionary.
         vars(self).update(
@@ -151,7 +162,7 @@ class Tasep:
         self._require_compatible_options()
         self._require_speeds_to_keep_rates_in_range()
 
-    def replace(self, **changes: Any) -> "Tasep":
+    def replace(self, **changes: Any) -> Tasep:
         """A copy of this model, with some of its parameters changed.
 
         A `start` that you gave is kept. If you gave none, it is worked out afresh for the new N and
@@ -180,8 +191,8 @@ class Tasep:
         for name in changes:
             if name not in parameters:
                 raise TypeError(f"Tasep has no parameter {name!r}; it has {', '.join(parameters)}")
-        if self._has_step_start() and not self._step_start_was_given:
-            parameters["start"] = None
+        has_default_start = self._has_step_start() and not self._step_start_was_given
+        parameters["start"] = None if has_default_start else self.start[::-1]
         return Tasep(**(parameters | changes))
 
     def _has_step_start(self) -> bool:
@@ -207,7 +218,7 @@ class Tasep:
         # With any of these options, calculations store a value for each site, so L must be smaller.
         has_own_exit_rate = self.exit_rate is not None and self.exit_rate != self.hop_rate
         if self.entry_rate > 0 or self.back_rate > 0 or has_own_exit_rate:
-            _limits.STORED_SITES.enforce(self.L, f"L = {self.L}")
+            STORED_SITES.enforce(self.L, f"L = {self.L}")
 
     def _require_speeds_to_keep_rates_in_range(self) -> None:
         """A particle's own rates, which are products, have the same bounds as any other rate."""
@@ -235,19 +246,12 @@ class Tasep:
         for name, default in defaults.items():
             value = getattr(self, name)
             if value != default:
+                value = value[::-1] if name == "start" and _are_unequal(self.speeds) else value
                 arguments.append(f"{name}={reprlib.repr(value)}")
         return f"Tasep({', '.join(arguments)})"
 
     def _repr_html_(self) -> str:
-        return lattice_html(
-            title=repr(self),
-            L=self.L,
-            sites=self.start,
-            footprint=self.footprint,
-            lattice=self.lattice,
-            has_entry=self.entry_rate > 0,
-            speeds=self.speeds,
-        )
+        return _lattice_html(self)
 
 
 def _checked_rate(name: str, value: Any) -> _Rate:
@@ -277,7 +281,7 @@ def _checked_hop_rate(value: Any, N: int, L: int, lattice: str) -> _Rate | tuple
         advice = "; to give each particle a rate of its own, use speeds"
     if lattice == "infinite":
         raise ValueError("hop_rate must be one number when lattice='infinite'" + advice)
-    _limits.STORED_SITES.enforce(L, f"L = {L}")
+    STORED_SITES.enforce(L, f"L = {L}")
     rates = _counted_items("hop_rate", value, L, f"one rate for each of the L = {L} sites", advice)
     return tuple(
         _checked_rate(f"hop_rate at site {site}", rate) for site, rate in enumerate(rates, start=1)
@@ -302,12 +306,18 @@ def _checked_speeds(value: Any, N: int) -> tuple[_Rate, ...]:
     return tuple(speeds)
 
 
+def _are_unequal(speeds: Iterable[_Rate] | None) -> bool:
+    return len(set(speeds or ())) > 1
+
+
 def _front_of_step_start(N: int, footprint: int) -> int:
     """The site of the front particle when the particles are packed from site 1 on."""
     return 1 + (N - 1) * footprint
 
 
-def _checked_start(value: Any, N: int, L: int, footprint: int, is_ring: bool) -> tuple[int, ...]:
+def _checked_start(
+    value: Any, N: int, L: int, footprint: int, is_ring: bool, needs_order: bool
+) -> tuple[int, ...]:
     """The occupied sites in increasing order. None stands for the step start."""
     # The front particle may hang over the end of a line, but on a ring it needs all its sites.
     sites_needed = N * footprint if is_ring else _front_of_step_start(N, footprint)
@@ -326,6 +336,11 @@ def _checked_start(value: Any, N: int, L: int, footprint: int, is_ring: bool) ->
         if site > L:
             raise ValueError(f"{name} is site {number_text(site)}, outside the lattice 1..{L}")
         sites.append(site)
+    if needs_order and sites != sorted(sites, reverse=True):
+        raise ValueError(
+            "speeds are listed from the front particle to the rear one, so with unequal speeds "
+            f"start must be too: its highest site comes first, unlike in {reprlib.repr(sites)}"
+        )
     sites.sort()
     for site, site_ahead in pairwise(sites):
         if site == site_ahead:
@@ -359,3 +374,85 @@ def _counted_items(
     else:  # An iterator may be endless, so it was not read to its end.
         found = f"{len(given)} or more"
     raise ValueError(f"{name} must have {expected}, but has {found}{advice}")
+
+
+# The picture of a model in Jupyter: a row of boxes, one for each site.
+#
+# It is HTML without scripts, so Jupyter shows it even in a notebook that is not marked as trusted.
+# The other pictures of the package take their colours for speeds from here.
+
+
+# A longer lattice is shown by its two ends, so that the row stays about as wide as a notebook.
+_MOST_SITES = 40
+_SITES_BEFORE_DOTS = 30
+_SITES_AFTER_DOTS = 5
+
+_BOX_STYLE = "display:inline-block;width:1.5em;text-align:center;border:1px solid gray"
+_PARTICLE = "●"
+_COVERED = "━"  # the other sites of a particle's footprint
+_EMPTY = "&nbsp;"
+_END_OF_LATTICE = {"finite": "→", "infinite": "→ ∞", "ring": "↺"}
+
+# The red, green and blue parts of the first two colours of display/paper.mplstyle.
+_FASTEST = (0x00, 0x72, 0xB2)
+_SLOWEST = (0xD5, 0x5E, 0x00)
+
+
+def _lattice_html(model: Tasep) -> str:
+    """The call, above a row of boxes. A box shows its site and speed under the pointer."""
+    L, sites, speeds = model.L, model.start, model.speeds
+    speeds_from_rear = [1.0] * len(sites) if speeds is None else speeds[::-1]
+    colours = speed_colours(speeds_from_rear)
+
+    def particle_covering(site: int) -> int | None:
+        """Its index in `sites`. Only the nearest particle on the site or behind it can cover it."""
+        nearest = bisect_right(sites, site) - 1
+        if nearest >= 0:
+            distance = site - sites[nearest]
+        elif model.lattice == "ring" and len(sites) > 0:  # The front one may reach round the ring.
+            nearest = len(sites) - 1
+            distance = site + L - sites[nearest]
+        else:
+            return None
+        return nearest if distance < model.footprint else None
+
+    def box(site: int) -> str:
+        note, style, symbol = f"site {site}", _BOX_STYLE, _EMPTY
+        particle = particle_covering(site)
+        if particle is not None:
+            symbol = _PARTICLE if sites[particle] == site else _COVERED
+            style += f";color:{colours[particle]}"
+            if speeds is not None:
+                note += f", speed {float(speeds_from_rear[particle]):g}"
+        return f'<span title="{note}" style="{style}">{symbol}</span>'
+
+    def boxes(first: int, last: int) -> str:
+        return "".join(box(site) for site in range(first, last + 1))
+
+    if L <= _MOST_SITES:
+        row = boxes(1, L)
+    else:
+        row = boxes(1, _SITES_BEFORE_DOTS) + " … " + boxes(L - _SITES_AFTER_DOTS + 1, L)
+    entry = "→ " if model.entry_rate > 0 else ""
+    end = _END_OF_LATTICE[model.lattice]
+    return f"<div><code>{escape(repr(model))}</code><br>{entry}{row} {end}</div>"
+
+
+def speed_colours(speeds: Sequence[_Rate]) -> list[str]:
+    """A colour such as "#0072B2" for each speed, on a logarithmic scale between the extremes.
+
+    The fastest particle is blue, and the slowest orange. If all speeds are equal, all are blue.
+    """
+    logarithms = [math.log(speed) for speed in speeds]
+    highest, lowest = max(logarithms, default=0), min(logarithms, default=0)
+    if highest == lowest:
+        return [_mixture(0)] * len(speeds)
+    return [_mixture((highest - logarithm) / (highest - lowest)) for logarithm in logarithms]
+
+
+def _mixture(share_of_slowest: float) -> str:
+    red, green, blue = (
+        round(fast + share_of_slowest * (slow - fast))
+        for fast, slow in zip(_FASTEST, _SLOWEST, strict=True)
+    )
+    return f"#{red:02X}{green:02X}{blue:02X}"

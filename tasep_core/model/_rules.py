@@ -15,9 +15,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tasep_core import _checks, _limits
+from tasep_core import _checks
 from tasep_core._checks import Floats
-from tasep_core.model import Tasep
+from tasep_core.model import STORED_SITES, Tasep
 
 
 class Feature(Enum):
@@ -256,7 +256,7 @@ class Rules:
                 "a stationary state needs lattice='ring' or entry_rate > 0 without entry_until; "
                 + instead
             )
-        _limits.STORED_SITES.enforce(self.L, f"L = {self.L}")
+        STORED_SITES.enforce(self.L, f"L = {self.L}")
         if self._jams():
             self.require_open_road()  # This raises the error.
 
@@ -400,7 +400,7 @@ def decimal_fraction(number: float | Fraction) -> Fraction:
 def _front_particles(model: Tasep, count: int) -> Tasep:
     """Without backward hops no particle feels those behind it, so we can leave those out."""
     speeds = None if model.speeds is None else model.speeds[:count]
-    return model.replace(N=count, start=model.start[-count:], speeds=speeds)
+    return model.replace(N=count, start=model.start[::-1][:count], speeds=speeds)
 
 
 def _with_common_speed_in_the_rates(model: Tasep, speed: float | Fraction) -> Tasep:

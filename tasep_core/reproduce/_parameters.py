@@ -17,9 +17,8 @@ from typing import Any
 import yaml
 
 import tasep_core
-from tasep_core._checks import Floats, is_collection, one_of
+from tasep_core._checks import Floats, Limit, is_collection, one_of
 from tasep_core._files import read_bytes, text_of
-from tasep_core._limits import Limit
 from tasep_core.reproduce._catalogue import did_you_mean, literals
 
 # Such as -2, .25, 10_000 or 1e4. A longer exponent could overflow, or fill the memory with digits.

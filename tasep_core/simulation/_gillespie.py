@@ -7,7 +7,7 @@ One event has three steps. They are the loop of `advance`, and the rest of the f
 3. Draw the wait for the next event, which is exponential at the total rate of the possible hops.
 
 For the exit times of the paper's model, a faster twin runs in place of this file:
-`_shortcuts/lockstep.py` takes the same steps in many histories at once. It runs if you ask for
+`_lockstep.py` takes the same steps in many histories at once. It runs if you ask for
 `method="gillespie"`. By default, those exit times come from last passage, which is faster still.
 
 *The engine* holds the model and the state of one history. Compiled code cannot change its fields,
@@ -20,9 +20,9 @@ slots. With entry, the next particle to enter waits on an extra site 0, whose ra
 rate. It takes the next slot of the circle, so the slots of particles that have left are used again.
 
 *The possible hops* are kept in one of two ways. If all have the same rate, a list of the slots that
-can hop is enough. Otherwise a `rate_tree` holds a rate for the *gap* in front of each slot. That is
-the sum of the rates of the two hops into the gap: forwards by this slot, and backwards by the slot
-ahead.
+can hop is enough. Otherwise a tree of sums holds a rate for the *gap* in front of each slot. That
+is the sum of the rates of the two hops into the gap: forwards by this slot, and backwards by the
+slot ahead.
 
 *Two habits make the code faster.* Conditions are joined with `&` and `|`, because `and` and `or`
 make branches, and the processor loses time whenever it guesses wrongly where a branch goes. Indices
@@ -34,16 +34,20 @@ Source: D. T. Gillespie, "Exact stochastic simulation of coupled chemical reacti
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy import uint64
 from numpy.typing import NDArray
 
 from tasep_core._checks import Floats, Integers
 from tasep_core.model._rules import Feature, Rules, Scope
+from tasep_core.simulation._compile import Index, inlined, kernel, without_branch
 from tasep_core.simulation._record import (
     FAR,
     FINISHED,
+    WORK_PER_NOTE,
     Question,
     Record,
     is_averaging,
@@ -52,15 +56,14 @@ from tasep_core.simulation._record import (
     note_passage,
     note_position,
 )
-from tasep_core.simulation._runtime.compile import Index, inlined, kernel, without_branch
-from tasep_core.simulation._runtime.rate_tree import ROOT, draw_item, new_tree, set_rate
-from tasep_core.simulation._runtime.streams import (
+from tasep_core.simulation._streams import (
     Words,
     exponential,
     new_streams,
     seed_stream,
     uniform,
 )
+from tasep_core.simulation._traffic import Traffic
 
 FORWARDS, BACKWARDS = 1, -1
 _ENTRANCE = 0  # the site on which a particle waits to enter
@@ -108,7 +111,7 @@ def _choose_hop(engine: Engine) -> tuple[Index, int]:
         engine.mobile_count[0] = count - 1  # entry fills the hole.
         return slot, FORWARDS
 
-    slot, point = draw_item(engine.tree, engine.streams, _LANE)
+    slot, point = _draw_item(engine.tree, engine.streams, _LANE)
     if engine.back_rate == 0:
         return slot, FORWARDS
     # The point lies at random within the rate of the gap in front of the slot. If it lies within
@@ -188,7 +191,7 @@ def _renew_gap(engine: Engine, slot: int) -> None:
         can_come_back = has_site_behind & (has_room | (site == _ENTRANCE))
         engine.backward_rates[slot] = engine.back_rate * engine.speeds[ahead] * can_come_back
         rate += engine.backward_rates[slot]
-    set_rate(engine.tree, slot, rate)
+    _set_rate(engine.tree, slot, rate)
 
 
 # Step 3: drawing the wait
@@ -211,7 +214,7 @@ def _schedule_next_event(engine: Engine, now: float) -> None:
 
 @inlined
 def _draw_wait(engine: Engine) -> float:
-    total_rate = engine.tree[ROOT]
+    total_rate = engine.tree[_ROOT]
     if not engine.uses_tree:  # All hops have the rate of site 1.
         total_rate = engine.mobile_count[0] * engine.rates[1]
     if total_rate == 0:
@@ -243,9 +246,63 @@ def _slot_behind(engine: Engine, slot: int) -> Index:
     return np.uint32(slot + 1 if slot + 1 < len(engine.sites) else 0)
 
 
+# A binary tree of summed rates, to draw one of n items in proportion to its rate in O(log n).
+#
+# The tree is an array of 2n numbers. Item i has its rate in the leaf n + i. Each node k below n
+# holds the sum of its children, the nodes 2k and 2k + 1, so the root holds the total. Node 0 is not
+# used. Nodes have the type uint64, which spares numba its test for a negative index.
+
+_ROOT = uint64(1)
+_ONE, _TWO = uint64(1), uint64(2)
+
+
+def _new_tree(items: int) -> Floats:
+    """A tree with room for this many items, all of rate 0.
+
+    We round n up to a power of 2. All leaves then have the same depth, so the processor never
+    guesses wrongly where a loop over the levels ends.
+    """
+    leaves = 1 << (items - 1).bit_length()
+    return np.zeros(2 * leaves)
+
+
+@inlined
+def _set_rate(tree: Floats, item: int, rate: float) -> None:
+    """Set the rate of an item, and renew the sums above it.
+
+    Each sum is made afresh, since a running total would keep the rounding errors of earlier rates.
+    """
+    node = uint64(len(tree) // 2 + item)
+    if tree[node] == rate:  # Nothing has changed, so the sums are still right.
+        return
+    tree[node] = rate
+    total = rate
+    while node > _ROOT:
+        sibling = node ^ _ONE  # This turns 2k into 2k + 1, and 2k + 1 into 2k.
+        total += tree[sibling]
+        node //= _TWO
+        tree[node] = total
+
+
+@inlined
+def _draw_item(tree: Floats, streams: Words, lane: int) -> tuple[Index, float]:
+    """Lay the rates end to end, and draw a point. Return its item, and how far into it we are."""
+    leaves = uint64(len(tree) // 2)
+    while True:
+        node, point = _ROOT, uniform(streams, lane) * tree[_ROOT]
+        while node < leaves:
+            left = _TWO * node
+            # With a comparison for each, the compiler makes no branch of these two choices.
+            node = left + uint64(point >= tree[left])
+            past_left = point - tree[left]
+            point = past_left if past_left >= 0 else point
+        if point < tree[node]:  # This fails only by rounding, which could lead to a rate of 0.
+            return np.uint32(node - leaves), point
+
+
 # That was the algorithm. What follows sets it up, and connects it to the rest of the package.
 
-SCOPE = Scope("method='gillespie'", set(Feature))
+ROW_LENGTH = 1
 # The models for which the list is enough. We can remove only the slot that has just been drawn
 # from it, since we do not know where the others are in the list. A backward hop can block another
 # particle, and the end of entry removes the waiting one, so both need the tree even at equal rates.
@@ -261,7 +318,8 @@ _LIST = Scope(
     },
 )
 _EVENTS_AT_ONCE = 512  # They then fit into the processor's fastest cache.
-_WORK_PER_EVENT = 32  # An event takes as long as this many hops of last passage.
+_WORK_WITH_THE_LIST = 30  # for each event
+_WORK_PER_LEVEL_OF_THE_TREE = 6  # on top of that
 
 
 class Events(NamedTuple):
@@ -289,6 +347,7 @@ class Engine(NamedTuple):
     reach: int  # a particle beyond this site is gone
     last_particle: int  # the history ends when this particle is beyond `last_site`
     last_site: int
+    work_per_event: int
 
     # The state. Compiled code cannot change a field, so a changing number is an array of length 1.
     sites: Integers  # of each slot
@@ -304,20 +363,33 @@ class Engine(NamedTuple):
     events: Events
 
 
-def needs_tree(rules: Rules) -> bool:
+def require_covered(question: Question) -> None:
+    """This algorithm takes every question."""
+
+
+def expected_work(question: Question, traffic: Traffic, histories: int) -> float:
+    return traffic.hops * _work_per_event(question.rules)
+
+
+def _work_per_event(rules: Rules) -> int:
+    levels = math.log2(2 * _count_slots(rules)) if _needs_tree(rules) else 0
+    return round(_WORK_WITH_THE_LIST + levels * _WORK_PER_LEVEL_OF_THE_TREE)
+
+
+def _needs_tree(rules: Rules) -> bool:
     has_own_entry_rate = rules.entry_rate > 0 and rules.entry_rate != rules.common_rate
     return not rules.within(_LIST) or has_own_entry_rate
 
 
-def count_slots(rules: Rules) -> int:
+def _count_slots(rules: Rules) -> int:
     """One for each particle that can be there at once, and for one that waits. At least 1."""
     return rules.capacity + 1 if rules.entry_rate > 0 else max(rules.N, 1)
 
 
-def new_engine(question: Question) -> Engine:
+def new_state(question: Question) -> Engine:
     """An engine for the question, to be started with `restart`."""
     rules = question.rules
-    slots, uses_tree = count_slots(rules), needs_tree(rules)
+    slots, uses_tree = _count_slots(rules), _needs_tree(rules)
     return Engine(
         L=rules.L,
         is_ring=rules.is_ring,
@@ -331,13 +403,14 @@ def new_engine(question: Question) -> Engine:
         reach=int(min(question.reach, FAR)),
         last_particle=int(min(question.particles_needed, FAR)) - 1,
         last_site=int(min(question.last_site, FAR)),
+        work_per_event=_work_per_event(rules),
         sites=np.zeros(slots, np.int64),
         particles=np.zeros(slots, np.int64),
         gone=np.zeros(1, np.int64),
         waiting_slot=np.zeros(1, np.int64),
         mobile=np.zeros(slots, np.uint32),
         mobile_count=np.zeros(1, np.int64),
-        tree=new_tree(slots if uses_tree else 1),
+        tree=_new_tree(slots if uses_tree else 1),
         backward_rates=np.zeros(slots),
         next_event=np.zeros(1),
         streams=new_streams(),
@@ -367,7 +440,7 @@ def restart(engine: Engine, seeds: Words) -> int:
         else:
             _list_if_free(engine, slot)
     _schedule_next_event(engine, 0.0)
-    return len(engine.sites) + N * _WORK_PER_EVENT
+    return len(engine.sites) + N * engine.work_per_event
 
 
 @inlined
@@ -377,7 +450,7 @@ def fill(
     """Go on towards this snapshot, or after the last one towards the end of the history."""
     events = engine.events
     taken = advance(engine, min(record.times[snapshot], record.until))
-    work = (taken + 1) * _WORK_PER_EVENT
+    work = (taken + 1) * engine.work_per_event
 
     if len(record.sites) > 0:
         for event in range(taken):
@@ -400,4 +473,4 @@ def fill(
     for slot in range(len(engine.sites)):
         if engine.sites[slot] > _ENTRANCE:
             note_position(record, history, snapshot, engine.particles[slot], engine.sites[slot])
-    return snapshot + 1, work + len(engine.sites) + record.particles
+    return snapshot + 1, work + (len(engine.sites) + record.particles) * WORK_PER_NOTE

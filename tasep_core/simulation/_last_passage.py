@@ -20,7 +20,8 @@ A particle is followed no further once it is *late*, which means that in every l
 comes after the end of the record. Each particle has its own random stream, so this does not change
 the hops of the others.
 
-For exit times without entry, the faster twin `_shortcuts/rounds.py` runs in place of this file.
+A particle draws one number for each of its hops, whatever the rates are. So with one seed, two
+models that differ only in their rates have the same w(k, x), each in units of its own mean wait.
 
 Source: K. Johansson, "Shape fluctuations and random matrices", Commun. Math. Phys. 209, 437 (2000).
 """
@@ -31,12 +32,13 @@ import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
-from tasep_core import _limits
-from tasep_core._checks import Floats, Integers
+from tasep_core._checks import Floats, Integers, Limit
 from tasep_core.model._rules import Feature, Scope
+from tasep_core.simulation._compile import inlined, without_branch
 from tasep_core.simulation._record import (
     FAR,
     FINISHED,
+    WORK_PER_NOTE,
     Question,
     Record,
     is_averaging,
@@ -45,8 +47,7 @@ from tasep_core.simulation._record import (
     note_passage,
     note_position,
 )
-from tasep_core.simulation._runtime.compile import inlined, without_branch
-from tasep_core.simulation._runtime.streams import (
+from tasep_core.simulation._streams import (
     LANES,
     STATE_WORDS,
     Words,
@@ -58,8 +59,10 @@ from tasep_core.simulation._runtime.streams import (
     seed_stream,
     start_exponentials,
 )
+from tasep_core.simulation._traffic import Traffic
 
-SCOPE = Scope(
+ROW_LENGTH = LANES
+_SCOPE = Scope(
     "method='last_passage'",
     {
         Feature.FINITE,
@@ -73,8 +76,16 @@ SCOPE = Scope(
         Feature.SPEEDS,
     },
 )
+# Several rows are kept for each particle, which then takes 3 kB.
+_PARTICLES = Limit(10**5, "particles on the lattice in last passage", "use method='auto'")
 _BLOCK = 32  # rounds. Their rows take 16 kB, which fits the processor's fastest cache.
 _DONE = -1  # the site of a particle that has left or is late
+_NEW_BLOCK = -1  # in place of a particle's number, between two blocks
+
+_WORK_PER_HOP = 1.4
+_WORK_PER_ROW_OF_HOPS = 18  # The lanes share this.
+_WORK_TO_OBSERVE_A_HOP = 0.7
+_MOST_WORK_AT_ONCE = 10**7  # Past this, a block pauses for Ctrl-C.
 
 
 @inlined
@@ -124,6 +135,10 @@ class Growth(NamedTuple):
     created: Integers  # Those from this one on are not yet created, or are late.
     is_entry_open: NDArray[np.bool_]
 
+    # Where the present block has got to.
+    turn: Integers  # the particle that hops next, or _NEW_BLOCK
+    next_round: Integers  # the first round after the block that has a hop, as far as we know
+    first_late: Integers
     block: Floats  # a row for each round: when the particle ahead made its hop of that round
     draws: Floats
     history_streams: Words  # These seed the particles' streams, in the order of the particles.
@@ -143,12 +158,17 @@ def _most_on_their_way(question: Question) -> int:
     return min(_most_particles(question), question.rules.capacity)
 
 
-def enforce_limits(question: Question) -> None:
-    """Several rows are kept for each particle, so the particles must not be too many."""
-    _limits.WATCHED_PARTICLES.enforce(_most_on_their_way(question), repr(question.rules))
+def require_covered(question: Question) -> None:
+    question.rules.require(_SCOPE, instead="method='auto' or method='gillespie'")
+    _PARTICLES.enforce(_most_on_their_way(question), repr(question.rules))
 
 
-def new_growth(question: Question) -> Growth:
+def expected_work(question: Question, traffic: Traffic, histories: int) -> float:
+    per_hop = _WORK_PER_HOP + _WORK_PER_ROW_OF_HOPS / min(histories, LANES)
+    return traffic.hops * (per_hop + _WORK_TO_OBSERVE_A_HOP if len(question.times) else per_hop)
+
+
+def new_state(question: Question) -> Growth:
     rules, most_particles = question.rules, _most_particles(question)
     footprint = rules.footprint
     if rules.is_finite:
@@ -172,6 +192,9 @@ def new_growth(question: Question) -> Growth:
         first_not_done=np.zeros(1, np.int64),
         created=np.zeros(1, np.int64),
         is_entry_open=np.zeros(1, np.bool_),
+        turn=np.zeros(1, np.int64),
+        next_round=np.zeros(1, np.int64),
+        first_late=np.zeros(1, np.int64),
         block=new_rows(_BLOCK),
         draws=new_draws(),
         history_streams=new_streams(),
@@ -190,6 +213,7 @@ def restart(growth: Growth, seeds: Words) -> int:
     growth.first_started[0] = len(growth.start)
     growth.first_not_done[0] = growth.created[0] = 0
     growth.is_entry_open[0] = True
+    growth.turn[0] = _NEW_BLOCK
     for site in growth.start:
         _create_particle(growth, site, len(seeds))
     return len(growth.start) * STATE_WORDS * LANES
@@ -212,28 +236,22 @@ def _create_particle(growth: Growth, site: int, width: int) -> None:
 def fill(
     growth: Growth, record: Record, first_history: int, seeds: Words, first_round: int
 ) -> tuple[int, int]:
-    """Do the block that begins with this round. The next stage is the next round that has a hop."""
+    """Go on with the block that begins with this round. A stage is the first round of a block."""
     width, footprint = len(seeds), growth.footprint
     end_round = min(first_round + _BLOCK, growth.last_round + 1)
-    next_round = FAR
-    growth.block[:] = 0.0  # Nobody is ahead of the front particle.
+    if growth.turn[0] == _NEW_BLOCK:
+        _begin_block(growth, end_round)
 
-    # In a start with gaps, the particles at the rear have the earliest rounds.
-    while growth.first_started[0] > 0:
-        k = growth.first_started[0] - 1
-        if growth.start[k] + k * footprint >= end_round:
-            next_round = growth.start[k] + k * footprint
-            break
-        growth.first_started[0] = k
-
-    k = foremost = max(growth.first_started[0], growth.first_not_done[0])
-    first_late = FAR
+    k, work = growth.turn[0], _BLOCK
     while k < growth.most_particles:
+        if work > _MOST_WORK_AT_ONCE:
+            growth.turn[0] = k
+            return first_round, work
         if k == growth.created[0]:
             if not growth.is_entry_open[0]:
                 break
             if k * footprint >= end_round:  # Its entry belongs to a later block.
-                next_round = min(next_round, k * footprint)
+                growth.next_round[0] = min(growth.next_round[0], k * footprint)
                 break
             _create_particle(growth, 0, width)
 
@@ -244,21 +262,40 @@ def fill(
             rows = growth.block[(own_round - first_round) * LANES :]
             hops = _make_hops(growth, slot, rows, end_round - own_round, width, record.until)
             _note_hops(record, first_history, width, k, site, rows, hops)
-            _note_snapshots(growth, record, first_history, width, k, site, rows, hops)
+            notes = _note_snapshots(growth, record, first_history, width, k, site, rows, hops)
+            work += (
+                hops * int(width * _WORK_PER_HOP + _WORK_PER_ROW_OF_HOPS) + notes * WORK_PER_NOTE
+            )
 
         if growth.sites[slot] != _DONE:
-            next_round = min(next_round, growth.sites[slot] + k * footprint)
+            growth.next_round[0] = min(growth.next_round[0], growth.sites[slot] + k * footprint)
         elif k == growth.first_not_done[0]:
             growth.first_not_done[0] += 1
         else:  # It cannot have left before the particles ahead, so it is late.
-            first_late = min(first_late, k)
+            growth.first_late[0] = min(growth.first_late[0], k)
         k += 1
 
-    if first_late < FAR:
-        growth.created[0] = first_late
+    growth.turn[0] = _NEW_BLOCK
+    if growth.first_late[0] < FAR:
+        growth.created[0] = growth.first_late[0]
         growth.is_entry_open[0] = False
-    work = (k - foremost + 1) * _BLOCK * LANES
-    return (next_round if next_round <= growth.last_round else FINISHED), work
+    return (growth.next_round[0] if growth.next_round[0] <= growth.last_round else FINISHED), work
+
+
+@inlined
+def _begin_block(growth: Growth, end_round: int) -> None:
+    growth.block[:] = 0.0  # Nobody is ahead of the front particle.
+    growth.next_round[0] = growth.first_late[0] = FAR
+
+    # In a start with gaps, the particles at the rear have the earliest rounds.
+    while growth.first_started[0] > 0:
+        k = growth.first_started[0] - 1
+        its_first_round = growth.start[k] + k * growth.footprint
+        if its_first_round >= end_round:
+            growth.next_round[0] = its_first_round
+            break
+        growth.first_started[0] = k
+    growth.turn[0] = max(growth.first_started[0], growth.first_not_done[0])
 
 
 @inlined
@@ -338,11 +375,11 @@ def _note_snapshots(
     first_site: int,
     rows: Floats,
     hops: int,
-) -> None:
-    """Note the particle in the snapshots that came before the last of these hops."""
-    snapshots = len(record.times) - 1
+) -> int:
+    """Note the particle in the snapshots before the last of these hops. Return how often."""
+    snapshots, notes = len(record.times) - 1, 0
     if snapshots == 0:
-        return
+        return notes
     next_snapshots = growth.next_snapshots[k % len(growth.sites) * LANES :]
     has_left = first_site + hops > growth.reach
 
@@ -353,11 +390,14 @@ def _note_snapshots(
             site = first_site + _hops_by(record.times[uint64(snapshot)], rows, lane, hops)
             note_position(record, history, snapshot, k, site)
             snapshot += 1
+        notes += snapshot - next_snapshots[lane]
         next_snapshots[lane] = snapshot
 
         if has_left and k < record.particles:  # Later snapshots show it just beyond the reach.
             for later_snapshot in range(snapshot, snapshots):
                 note_position(record, history, later_snapshot, k, growth.reach + 1)
+            notes += snapshots - snapshot
+    return notes
 
 
 @inlined

@@ -18,9 +18,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy import uint64
 
-from tasep_core._checks import Floats, Integers
+from tasep_core._checks import Floats, Integers, Limit
 from tasep_core.model._rules import Rules
-from tasep_core.simulation._runtime.compile import inlined
+from tasep_core.simulation._compile import inlined
+
+OBSERVED_VALUES = Limit(10**8, "values in an array of observations", "ask for fewer times")
 
 # Compiled code has no infinite integer. This stands for a site or a particle that is never reached.
 FAR = 2**62
@@ -28,6 +30,7 @@ FAR = 2**62
 LATEST_TIME = float(np.finfo(float).max)
 # A sampler's `fill` returns this in place of its next stage, once its histories are over.
 FINISHED = -1
+WORK_PER_NOTE = 4  # The nanoseconds that `note_position` takes.
 
 
 class Observable(Enum):
@@ -98,6 +101,14 @@ class Question:
             Observable.POSITIONS: self.particles * len(self.times),
             Observable.SIGNALS: len(self.times),
             Observable.TIME_AVERAGES: self.rules.L + 1,
+        }.get(self.observable, 0)
+
+    @property
+    def summed_values(self) -> int:
+        """The size of the part of the record that is summed over the histories."""
+        return {
+            Observable.DISPLACEMENTS: 2 * self.particles * len(self.times),
+            Observable.OCCUPATIONS: self.rules.L * len(self.times),
         }.get(self.observable, 0)
 
 

@@ -5,6 +5,8 @@
 them the standard error is their standard deviation over √n. No events are recorded.
 """
 
+from __future__ import annotations
+
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -12,13 +14,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tasep_core import _checks, _limits
-from tasep_core._checks import Floats
-from tasep_core.model import Tasep
+from tasep_core import _checks
+from tasep_core._checks import Floats, Limit
+from tasep_core.model import STORED_SITES, Tasep
 from tasep_core.model._rules import Rules
-from tasep_core.simulation._record import Observable, Question, Record
+from tasep_core.simulation._batches import Batches
+from tasep_core.simulation._record import OBSERVED_VALUES, Observable, Question, Record
 from tasep_core.simulation._run import run
-from tasep_core.simulation._runtime.batches import Batches
+from tasep_core.simulation._settling import settling_time
 
 __all__ = [
     "Estimate",
@@ -28,6 +31,13 @@ __all__ = [
     "sample_signal",
     "sample_stationary",
 ]
+
+# The clock is a double, so a wait that ends this late is still timed to a five-hundredth.
+_WAITS_ON_THE_CLOCK = Limit(
+    10**13,
+    "waits at the fastest rate, after which the clock can no longer time a hop",
+    "use a shorter duration and burn_in, with more histories",
+)
 
 
 class Estimate(NamedTuple):
@@ -168,7 +178,7 @@ def density_profile(
     [[1.0, 0.0, 0.0, 0.0], [0.4, 0.4, 0.2, 0.1]]
     """
     rules = Rules(model)
-    _limits.STORED_SITES.enforce(rules.L, f"L = {rules.L}")
+    STORED_SITES.enforce(rules.L, f"L = {rules.L}")
     batches = Batches(histories, workers, executor, progress)
     question = Question(rules, Observable.OCCUPATIONS)
     return _estimate_at_times(question, times, rules.L, method, batches, rng)
@@ -221,7 +231,7 @@ def sample_signal(
     [10.0, 4.0, 1.0]
     """
     rules = Rules(model)
-    _limits.STORED_SITES.enforce(rules.L, f"L = {rules.L}")
+    STORED_SITES.enforce(rules.L, f"L = {rules.L}")
     batches = Batches(histories, workers, executor, progress)
     question = Question(rules, Observable.SIGNALS, weights=_checks.site_weights(weights, rules.L))
     return _estimate_at_times(question, times, 1, method, batches, rng)
@@ -241,8 +251,6 @@ def sample_stationary(
 ) -> StationarySample:
     """Density and current, on a ring or with entry, averaged over time.
 
-    The errors come from the spread between histories, so they cannot reveal too short a burn-in.
-
     Parameters
     ----------
     model
@@ -250,7 +258,10 @@ def sample_stationary(
     duration
         The time over which each history is averaged.
     burn_in
-        The time for which it first runs unobserved; by default, as long as `duration`.
+        The time for which it first runs unobserved. By default it is long enough to reach the
+        stationary state, and at least `duration`. To find that time, the model is first run from
+        opposite starts until they agree; if that would take minutes, you must give `burn_in`. The
+        errors come from the spread between histories, so they cannot reveal too short a burn-in.
     histories
         The number of independent histories.
     method, rng, workers, executor, progress
@@ -274,11 +285,18 @@ def sample_stationary(
     rules = Rules(model)
     batches = Batches(histories, workers, executor, progress)
     duration = _checks.non_negative("duration", duration)
-    begin = duration if burn_in is None else _checks.non_negative("burn_in", burn_in)
+    rules.require_stationary()
+    if burn_in is None:
+        advice = "give burn_in, and check that a longer one does not change the result"
+        begin = max(duration, settling_time(rules, advice, workers, executor, progress))
+    else:
+        begin = _checks.non_negative("burn_in", burn_in)
     end = begin + duration
     if not begin < end < np.inf:
         raise ValueError(f"duration must be positive and not vanish beside burn_in: {duration:g}")
-    rules.require_stationary()
+    cause = f"duration = {duration:g} after burn_in = {begin:g}"
+    fastest_rate = (rules.fastest_forward_rate + rules.back_rate) * rules.fastest_speed
+    _WAITS_ON_THE_CLOCK.enforce(end * fastest_rate, cause)
 
     question = Question(rules, Observable.TIME_AVERAGES, until=end, times=np.array([begin]))
     bonds = rules.L if rules.is_ring else rules.L + 1  # Entry and exit count as bonds.
@@ -292,7 +310,6 @@ def sample_stationary(
         densities.add_histories(time_occupied[1:-1].T / (end - begin))
         currents.add_histories(record.net_hops / bonds / (end - begin))
 
-    cause = f"duration = {duration:g} after burn_in = {begin:g}"
     run(question, method, batches, rng, collect, cause)
     current, error = currents.estimate()
     return StationarySample(densities.estimate(), Estimate(float(current), float(error)))
@@ -308,7 +325,7 @@ def _estimate_at_times(
 ) -> Estimate:
     """Ask a question at the user's times, which may repeat and come in any order."""
     asked = _checks.time_list("times", times)
-    _limits.OBSERVED_VALUES.enforce(
+    OBSERVED_VALUES.enforce(
         len(asked) * values_per_time, f"times of length {len(asked):,} for {question.rules!r}"
     )
     sorted_times, order = np.unique(asked, return_inverse=True)

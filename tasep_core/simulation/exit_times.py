@@ -1,5 +1,7 @@
 """Samples of the exit time, at which the last particle leaves."""
 
+from __future__ import annotations
+
 from concurrent.futures import Executor
 from typing import Any
 
@@ -8,9 +10,9 @@ import numpy as np
 from tasep_core._checks import Floats
 from tasep_core.model import Tasep
 from tasep_core.model._rules import Rules
+from tasep_core.simulation._batches import Batches
 from tasep_core.simulation._record import Observable, Question
 from tasep_core.simulation._run import run_and_stack
-from tasep_core.simulation._runtime.batches import Batches
 
 __all__ = ["sample_exit_times"]
 

@@ -4,28 +4,36 @@
 hop in proportion to its own. The `History` replays those hops to give the lattice at any time.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tasep_core import _checks, _limits
-from tasep_core._checks import Floats, Integers
-from tasep_core.model import Tasep
+from tasep_core import _checks
+from tasep_core._checks import Floats, Integers, Limit
+from tasep_core.model import STORED_SITES, Tasep
 from tasep_core.model._rules import Rules
 from tasep_core.simulation import _gillespie
-from tasep_core.simulation._cost import estimate_traffic
-from tasep_core.simulation._record import LATEST_TIME, Observable, Question
-from tasep_core.simulation._runtime.streams import history_seeds, root_seed
+from tasep_core.simulation._record import LATEST_TIME, OBSERVED_VALUES, Observable, Question
+from tasep_core.simulation._streams import history_seeds, root_seed
+from tasep_core.simulation._traffic import estimate_traffic
 
 __all__ = ["History", "estimate_hops", "simulate"]
 
-# We reserve a tenth more than the expected number of events, so that the arrays seldom have to be
+_RECORDED_EVENTS = Limit(
+    10**8,
+    "events in a recorded history",
+    "use an earlier until, or sample_exit_times or density_profile, which record none",
+)
+
+# We reserve twice the expected number of events, so that the arrays seldom have to be
 # copied to grow. The system provides memory only as it is written to, so spare room costs nothing.
-_ROOM_TO_SPARE = 1.1
+_ROOM_TO_SPARE = 2
 _EVENTS_AT_ONCE = 2**15  # These take a millisecond or two. Then Ctrl-C has its turn.
 
 
@@ -151,7 +159,7 @@ class History:
         [[1, 1, 0, 0], [1, 0, 1, 0], [0, 0, 0, 0]]
         """
         L = self.model.L
-        _limits.STORED_SITES.enforce(L, f"L = {L}")
+        STORED_SITES.enforce(L, f"L = {L}")
         times = _checks.time_array("t", t, allow_inf=True)
         # On the infinite lattice the particles travel on after the exit, but sites 1..L stay empty.
         stays_empty = Rules(self.model).is_infinite and self.exit_time <= self.until
@@ -178,7 +186,7 @@ class History:
 
     def _replay(self, times: Floats, width: int, view: Callable[[Integers], Any]) -> Any:
         """For each time, `view` of the positions at that time. It must give `width` values."""
-        _limits.OBSERVED_VALUES.enforce(times.size * width, f"t with {times.size:,} times")
+        OBSERVED_VALUES.enforce(times.size * width, f"t with {times.size:,} times")
         positions = np.zeros(self._count_particles(), np.int64)
         positions[: self.model.N] = self.model.start[::-1]
         rows = np.empty((times.size, width), view(positions).dtype)
@@ -221,13 +229,11 @@ def simulate(model: Tasep, *, until: float | None = None, rng: Any = None) -> Hi
     <History of Tasep(N=3, L=10): 27 events>
     """
     question = _question_for_events(model, until)
-    most_events = estimate_traffic(question).most_hops
-    _limits.RECORDED_EVENTS.enforce(
-        most_events, f"{model!r} with until={until}, up to {most_events:.2g} events,"
-    )
-    engine = _gillespie.new_engine(question)
+    events = estimate_traffic(question).hops
+    _RECORDED_EVENTS.enforce(events, f"{model!r} with until={until}, about {events:.2g} events,")
+    engine = _gillespie.new_state(question)
     _gillespie.restart(engine, history_seeds(root_seed(rng), range(1)))
-    room = int(_ROOM_TO_SPARE * most_events)
+    room = int(_ROOM_TO_SPARE * events)
     times, particles, sites = _take_events(engine, min(question.until, LATEST_TIME), room)
     particles += 1  # The engine counts them from 0.
     for column in times, particles, sites:
@@ -268,7 +274,8 @@ def estimate_hops(model: Tasep, *, until: float | None = None) -> float:
     >>> round(estimate_hops(Tasep(1, 1000, back_rate=0.5)), -2)
     3000.0
     """
-    return float(estimate_traffic(_question_for_events(model, until)).hops)
+    question = replace(_question_for_events(model, until), observable=Observable.EXIT_TIMES)
+    return float(estimate_traffic(question).hops)
 
 
 def _question_for_events(model: Tasep, until: Any) -> Question:

@@ -4,6 +4,8 @@ One row of a result is one history, so the rows show how the particles of a hist
 Most further questions are then a line of NumPy.
 """
 
+from __future__ import annotations
+
 import math
 from concurrent.futures import Executor
 from typing import Any
@@ -11,15 +13,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tasep_core import _checks, _limits
-from tasep_core._checks import Floats, Integers
-from tasep_core.model import Tasep
+from tasep_core import _checks
+from tasep_core._checks import Floats, Integers, Limit
+from tasep_core.model import SITES, Tasep
 from tasep_core.model._rules import Rules
+from tasep_core.simulation._batches import Batches
 from tasep_core.simulation._record import Observable, Question
 from tasep_core.simulation._run import run_and_stack
-from tasep_core.simulation._runtime.batches import Batches
 
 __all__ = ["sample_passages", "sample_positions"]
+
+_SAMPLED_VALUES = Limit(
+    5 * 10**8,
+    "values in a sample of passages or positions",
+    "ask for fewer, or split the job into calls with different seeds",
+)
 
 
 def sample_passages(
@@ -183,7 +191,7 @@ def _checked_sites(sites: ArrayLike, rules: Rules) -> Integers:
             f"sites must lie between 0 and L = {rules.L}, not at {_checks.number_text(furthest)}; "
             "only with lattice='infinite' do particles travel further"
         )
-    _limits.SITES.enforce(furthest, f"the site {furthest:g} in sites")
+    SITES.enforce(furthest, f"the site {furthest:g} in sites")
     if array.ndim > 0:
         array = _checks.flat_array("sites", array)
     return array.astype(np.int64)
@@ -191,7 +199,7 @@ def _checked_sites(sites: ArrayLike, rules: Rules) -> Integers:
 
 def _require_room(histories: int, particles: int, count: int, name: str) -> None:
     """Refuse a result that is too large. It has `count` values of `name` for each particle."""
-    _limits.SAMPLED_VALUES.enforce(
+    _SAMPLED_VALUES.enforce(
         math.prod([histories, particles, max(count, 1)]),
         f"histories = {histories:,} with particles = {_checks.number_text(particles)} and "
         f"{name} of length {count:,}",

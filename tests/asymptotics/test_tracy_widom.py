@@ -7,7 +7,7 @@ from scipy import integrate
 from scipy.special import airy
 
 from support import assert_close, assert_law
-from tasep_core.asymptotics._fredholm import tracy_widom_log_cdf
+from tasep_core.asymptotics._largest import tracy_widom_log_cdf
 from tasep_core.asymptotics.tracy_widom import _ZETA_SLOPE, _left_tail, tracy_widom
 
 
@@ -40,7 +40,7 @@ def test_tracy_widom_behaves_like_a_scipy_law():
 
 
 def test_a_law_frozen_with_its_fit_describes_the_data():
-    data = tracy_widom.rvs(3, 2, size=100, random_state=2)
+    data = tracy_widom.rvs(loc=3, scale=2, size=100, random_state=2)
     loc, scale = tracy_widom.fit(data, method="MM")
     fitted = tracy_widom(loc, scale)
     assert_close(fitted.stats(), [data.mean(), data.var()], 1e-3)  # SciPy's optimiser

@@ -10,7 +10,7 @@ from book.scenes import CHOICES, EXACT_BETAS, SCENES
 from chromium import assert_it_plays, needs_chromium, screenshot
 from support import assert_law, assert_mean
 from tasep_core import Tasep, beta_recursion, exit_time_law, stationary_state
-from tasep_core.display._live import LIVE
+from tasep_core.display._play import LIVE
 
 pytestmark = needs_chromium
 TABLES = """([lengths, particles, histories]) => {

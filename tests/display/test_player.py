@@ -8,8 +8,7 @@ from scipy.linalg import null_space
 from chromium import assert_it_plays, launched, needs_chromium, screenshot
 from support import PATIENCE, assert_law, assert_mean, assert_scatter, assert_within_errors
 from tasep_core import Tasep, display, exit_time_law, stationary_state
-from tasep_core.display._live import PLAYER_SCRIPTS
-from tasep_core.display._play import setup_of
+from tasep_core.display._play import PLAYER_SCRIPTS, setup_of
 from tasep_core.model._rules import Rules
 from test_every_option import MODELS, Reference
 

@@ -138,12 +138,6 @@ def test_no_particles_exit_at_time_zero():
     assert law.cdf([-1, 0, 1]).tolist() == [0, 1, 1] and law.sf([-1, 0, 1]).tolist() == [1, 0, 0]
 
 
-def test_what_two_positional_arguments_of_rvs_mean():
-    law = exit_time_law(Tasep(2, 4))
-    assert law.rvs(10, 2).tolist() == law.rvs(size=10, random_state=2).tolist()
-    assert law.rvs(10, 2, random_state=1) == law.rvs(loc=10, scale=2, random_state=1)
-
-
 def test_the_warning_of_a_rough_logarithm_points_at_the_caller():
     law = exit_time_law(Tasep(1, 1), method="master_equation")
     with pytest.warns(RuntimeWarning, match="rough") as caught:

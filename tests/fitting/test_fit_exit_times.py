@@ -145,7 +145,7 @@ def test_run_off_leaves_out_the_lattices_that_were_empty():
     ids=str,
 )
 def test_run_off_has_settled_when_entry_stops(options):
-    experiment = prepare(Rules(Tasep(0, 40, **options)), np.random.default_rng(1), False)
+    experiment = prepare(Rules(Tasep(0, 40, **options)), False)
     late = 4 * experiment.begin
     later = sample_exit_times(Tasep(0, 40, entry_until=late, **options), 3000, rng=2) - late
     sooner = sample_exit_times(experiment.model, 3000, rng=3) - experiment.begin

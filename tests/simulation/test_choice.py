@@ -1,12 +1,13 @@
 """Which sampler answers a question."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 from tasep_core import Tasep, density_profile, sample_exit_times, sample_stationary
 from tasep_core.model._rules import Feature, Scope
 from tasep_core.simulation import _run
-from tasep_core.simulation._cost import Cost
 from tasep_core.simulation._record import FINISHED
 
 
@@ -39,7 +40,10 @@ def test_auto_takes_the_cheapest_sampler_that_covers_the_model(model, method):
     ids=str,
 )
 def test_auto_for_averages_over_time(model, duration, method):
-    auto, named = (sample_stationary(model, duration, method=m, rng=1) for m in ["auto", method])
+    auto, named = (
+        sample_stationary(model, duration, burn_in=duration, method=m, rng=1)
+        for m in ["auto", method]
+    )
     assert auto.current == named.current
 
 
@@ -54,15 +58,16 @@ def test_a_handful_of_histories_would_leave_the_lanes_idle(histories, method):
 def test_a_new_sampler_needs_only_its_entry(monkeypatch):
     def loop(state, seeds, record, first, stage, budget):
         record.exit_times[:] = 7
-        return len(seeds), FINISHED
+        return len(seeds), FINISHED, 0
 
-    free_of_charge = _run.Sampler(
-        method="constant",
-        scope=Scope("method='constant'", {Feature.FINITE}),
+    scope = Scope("method='constant'", {Feature.FINITE})
+    module = SimpleNamespace(
+        ROW_LENGTH=1,
+        require_covered=lambda question: question.rules.require(scope, "another"),
         new_state=lambda question: None,
-        loop=loop,
-        cost=lambda question, traffic, histories: Cost(steps=1, time=0),
+        expected_work=lambda question, traffic, histories: 0,
     )
+    free_of_charge = _run.Sampler("constant", module, loop)
     monkeypatch.setattr(_run, "SAMPLERS", [*_run.SAMPLERS, free_of_charge])
     for method in ["constant", "auto"]:
         assert sample_exit_times(Tasep(2, 5), 3, method=method).tolist() == [7, 7, 7]

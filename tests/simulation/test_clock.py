@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from support import assert_law, assert_mean
-from tasep_core.simulation._random_sequential.clock import (
+from tasep_core.simulation._random_sequential import (
     attempts_by,
     new_clock,
     restart_clock,

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from scipy.interpolate import CubicHermiteSpline
 
 from support import METHODS, assert_law, assert_mean, models
-from tasep_core import Tasep, exit_time_law, rational_mean, sample_exit_times
+from tasep_core import Tasep, exit_time_law, rational_mean, sample_exit_times, sample_passages
 from tasep_core.simulation import _run
 
 each_method = pytest.mark.parametrize("method", METHODS)
@@ -156,3 +156,20 @@ def test_pausing_a_run_off_changes_nothing(monkeypatch):
 def test_a_handful_of_histories_have_the_same_bits_as_a_row(model):
     row = sample_exit_times(model, 64, method="last_passage", rng=1, workers=1)
     assert (sample_exit_times(model, 7, method="last_passage", rng=1) == row[:7]).all()
+
+
+@pytest.mark.parametrize("options", [{}, {"footprint": 2, "start": [9, 4, 1]}, {"entry_rate": 1}])
+def test_one_seed_pairs_models_that_differ_only_in_their_rates(options):
+    def exits(rng=1, **rates):
+        model = Tasep(3, 40, **options).replace(**rates)
+        return sample_passages(model, 500, particles=3, method="last_passage", rng=rng)[:, -1]
+
+    plain = exits()
+    assert (exits(hop_rate=2) == plain / 2).all()
+    # A slower site can only delay each history, and does so by far less than the histories scatter.
+    delays = exits(hop_rate=np.where(np.arange(40) == 20, 0.9, 1)) - plain
+    assert delays.min() >= 0 and 0 < delays.std() < plain.std() / 10
+
+    shared = np.random.default_rng(1)
+    first, second = exits(shared), exits(shared, exit_rate=0.9)
+    assert_mean((first - first.mean()) * (second - second.mean()), 0)

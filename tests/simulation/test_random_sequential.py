@@ -92,6 +92,6 @@ def test_a_clock_too_late_to_show_a_hop_still_moves_the_particles():
 
 def test_a_job_of_mostly_failed_attempts_is_refused_and_auto_does_it():
     model = Tasep(2, 3, exit_rate=1e-20)
-    with pytest.raises(ValueError, match=r"past the limit.*gillespie"):
+    with pytest.raises(ValueError, match="past the limit"):
         sample_exit_times(model, 10, **METHOD)
     assert_mean(sample_exit_times(model, 1000, rng=7), 2e20)

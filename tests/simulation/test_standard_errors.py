@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from support import assert_scatter
 from tasep_core import Tasep, density_profile, mean_positions, sample_signal, sample_stationary
 from tasep_core.display import plot_histogram
-from tasep_core.simulation._runtime import batches
+from tasep_core.simulation import _run
 
 RUNS = 2000  # enough to show an error that is off by a tenth
 
@@ -40,7 +40,7 @@ ESTIMATES = {
 @pytest.mark.parametrize("histories", [2, 9])
 @pytest.mark.parametrize("name", ESTIMATES)
 def test_averages(name, histories, monkeypatch):
-    monkeypatch.setattr(batches, "_MOST_HISTORIES", 4)
+    monkeypatch.setattr(_run, "_MOST_HISTORIES", 4)
     rng = np.random.default_rng(1)
     runs = [ESTIMATES[name](histories=histories, rng=rng, workers=1) for _ in range(RUNS)]
     assert_scatter(*np.swapaxes(runs, 0, 1), histories)

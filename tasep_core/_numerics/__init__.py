@@ -1,1 +1,0 @@
-"""Numerical tools that know no physics, so that any other folder may use them."""
