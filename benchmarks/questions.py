@@ -86,7 +86,7 @@ def _spread_of_questions() -> dict[str, Call]:
         return partial(density_profile, model, np.linspace(0, until, 20), histories)
 
     def stationary(model: Tasep, duration: float, histories: int = 16) -> Call:
-        return partial(sample_stationary, model, duration, histories=histories)
+        return partial(sample_stationary, model, duration, burn_in=duration, histories=histories)
 
     one_slow_site = np.where(np.arange(200) == 150, 0.01, 1)
     return {

@@ -131,10 +131,10 @@ def test_an_entry_that_is_no_float_is_named_with_its_value(name, entry, shown):
         ("samples", [1, np.inf], "samples (entry 2 of 2) must be finite, not inf"),
         ("bins", [0, 1, np.inf], "bins (entry 3 of 3) must be finite, not inf"),
         ("bins", [-np.inf, 1], "bins (entry 1 of 2) must be finite, not -inf"),
-        ("bins", [0, 3, 2], "bins (entry 3 of 3) is 2 after 3"),
-        ("bins", [-1e308, 1e308], "bins (entry 2 of 2) is 1e+308 after -1e+308"),
+        ("bins", [0, 3, 2], "two or more increasing edges"),
+        ("bins", [-1e308, 1e308], "edges in finite steps"),
         ("bins", np.inf, "bins must be a whole number, at least 1, not inf"),
-        ("bins", 10**12, "bins is past the limit"),
+        ("bins", 10**12, "bins = 1000000000000 is past the limit"),
     ],
     ids=lambda argument: argument if isinstance(argument, str) else "",
 )

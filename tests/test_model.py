@@ -115,7 +115,9 @@ def test_pictures_show_what_is_covered():
 def test_replace_changes_only_what_is_named():
     model = Tasep(2, 4, hop_rate=[1, Fraction(1, 3), 2, 1], start=[4, 2], speeds=[1, 2])
     assert model.replace() == model
-    assert model.replace(back_rate=0.5) == dataclasses.replace(model, back_rate=0.5)
+    assert (
+        model.replace(back_rate=0.5).replace(back_rate=0) == model != model.replace(back_rate=0.5)
+    )
     assert model.back_rate == 0
 
 

@@ -3,7 +3,7 @@
 import os
 import pickle
 import re
-from functools import partialmethod
+from functools import partial, partialmethod
 
 import numpy as np
 import pytest
@@ -54,7 +54,7 @@ def bars(capsys):
 @pytest.mark.parametrize(
     ("call", "stage"),
     [
-        (lambda: exit_time_law(Tasep(2, 7, exit_rate=0.8125)).cdf(8), "evaluating the formula"),
+        (partial(exit_time_law(Tasep(2, 7, exit_rate=0.8125)).cdf, 8), "evaluating the formula"),
         (lambda: exit_time_law(BACKWARD), "finding the configurations"),
         (lambda: markov_matrix(MODEL), "configurations listed"),
         (lambda: rational_mean(MODEL), "configurations solved: 14 of 15"),
@@ -126,6 +126,7 @@ def test_a_samplers_bar_moves_within_a_single_history(call, long_calls, capsys):
 def test_a_law_and_its_copies_show_a_bar_on_request(capsys):
     law = exit_time_law(MODEL, progress=True)
     for copy in [law, law(scale=2), pickle.loads(pickle.dumps(law))]:
+        capsys.readouterr()
         copy.cdf(3)
         assert len(bars(capsys)) == 1
 
@@ -137,6 +138,7 @@ def test_a_law_stays_silent_on_request(long_calls, capsys):
 
 def test_an_error_closes_the_bar_and_the_next_call_has_its_own(long_calls, capsys):
     law = exit_time_law(MODEL)
+    capsys.readouterr()
     with pytest.raises(ZeroDivisionError):
         law.expect(lambda _: 1 / 0)
     law.cdf(3)

@@ -91,7 +91,7 @@ if signal_file and not (L or rates_file):
 if rates_file and L not in (0, len(gene_rates)):
     raise ValueError(f"L is {L}, but rates_file gives {len(gene_rates)} rates; leave L out")
 if signal_file and (tagged_length is None or (tagged_length == 0 and tags != 24)):
-    raise ValueError("give tagged_length, the codons that hold the tags; 0 takes no tags")
+    raise ValueError("give tagged_length, the codons that hold the tags, or 0 without tags")
 if signal_file and not 0 <= tagged_length <= (L or len(gene_rates)):
     raise ValueError("tagged_length must be between 0 and the length of the gene")
 if (compare_columns and not columns) or (compare_time_column != "" and not compare_columns):

@@ -37,6 +37,8 @@ def settling_time(
     rules: Rules, advice: str, workers: Any = None, executor: Any = None, progress: Any = None
 ) -> float:
     """The time after which the model has forgotten its start. `advice` goes into a refusal."""
+    if rules.is_ring and rules.N * rules.footprint == rules.L:  # Nothing moves on a full ring.
+        return 0.0
     limit = Limit(_MOST_SECONDS, "seconds of one core", advice)
     starts, weights = _ring_starts(rules) if rules.is_ring else _open_starts(rules)
     batches = Batches(_HISTORIES, workers, executor, progress)

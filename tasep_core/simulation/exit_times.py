@@ -38,8 +38,8 @@ def sample_exit_times(
         The number of histories, which may be written ``1e6``.
     exits
         The number of particles that must have left sites 1..L, from 1 to N; by default, all of
-        them. A model with entry cannot take it. Calls with different `exits` share no histories,
-        even with one seed. For several exits of the same history, use `sample_passages`.
+        them. A model with entry cannot take it. For several exits of the same history, use
+        `sample_passages`.
     method
         All methods sample the same law. ``"gillespie"`` simulates event by event, and covers every
         model. ``"last_passage"`` is much faster, but has no backward hops and no ring.

@@ -71,6 +71,16 @@ def test_the_delay_is_fitted_wherever_the_clock_starts(delay, clock):
     assert abs(fit.delay - clock - delay) < RTOL * 100 / 3  # as a share of the time to cross
 
 
+@pytest.mark.parametrize("cells", [1, 8])
+def test_entry_that_stopped_before_the_time_0_needs_its_delay(cells):
+    weights = np.minimum(SITES, 60)
+    noise = np.random.default_rng(1).normal(0, 0.01, (cells, len(TIMES)))
+    signal = free_signal(weights=weights, delay=-7) + noise
+    with pytest.raises(ValueError, match="give the delay"):
+        fit_run_off(GENE, TIMES, signal, weights=weights, rng=1)
+    assert_close(fit_run_off(GENE, TIMES, signal, weights=weights, delay=-7, rng=1).rate, 3, RTOL)
+
+
 def test_the_weights_have_no_default():
     with pytest.raises(TypeError, match="weights"):
         fitting.fit_run_off(GENE, TIMES, free_signal())

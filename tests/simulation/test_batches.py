@@ -33,6 +33,7 @@ from tasep_core import (
 from tasep_core._progress import _someone_is_watching
 
 MODEL = Tasep(5, 40)
+RING = Tasep(50, 99, lattice="ring")
 SAMPLERS = [
     *(partial(sample_exit_times, MODEL, 50_000, method=method) for method in ALL_METHODS),
     partial(sample_exit_times, Tasep(5, 40, exit_rate=0.3), 50_000, method="gillespie"),
@@ -192,7 +193,7 @@ calls = [
     lambda L, **o: sample_exit_times(uneven(min(L, 10**7)), 2, method="gillespie", **o),
     lambda L, **o: sample_positions(Tasep(1000, L), [L], 2, **o),
     lambda L, **o: sample_passages(Tasep(1000, L), 2, **o),
-    lambda L, **o: sample_stationary(Tasep(50, 99, lattice="ring"), L, histories=2, **o).density,
+    lambda L, **o: sample_stationary(RING, L, burn_in=0, histories=2, **o).density,
     lambda L, **o: sample_signal(Tasep(10**4, 10**4), np.arange(min(L, 10**5)) / 1e8, 64, **o),
     lambda L, **o: sample_exit_times(Tasep(0, 99, entry_rate=1, entry_until=L), 2, **o),
 ]

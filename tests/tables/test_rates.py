@@ -48,6 +48,7 @@ def read(tmp_path):
         "site,rate|1,6.5,a note|2,0.25",
         "site,reads,Elongation rate (codons/s),rate_sd,dwell|1,20,6.5,1,1|2,35,0.25,1,1",
         "position (nt),k|3,6.5|6,0.25",
+        "codon_id,rate|1,6.5|2,0.25",
         "reads,rate|0,6.5|35,0.25",
         "site,rate,NA,tag,37|1,6.5,1,2,3|2,0.25,1,2,3",
         "Codon #,rate|1,6.5|2,0.25",
@@ -115,6 +116,8 @@ def test_a_column_that_is_not_called_a_rate_needs_holds(read, text):
 
 def test_times_are_not_looked_for_in_the_column_of_rates(read):
     assert read("site,rate,dwell|1,4,0.1|2,5,0.5", holds="times") == [10, 2]
+    with pytest.raises(ValueError, match="column="):
+        read("site,time_sd,stay|1,4,0.1|2,5,0.5", holds="times")
     with pytest.raises(ValueError, match="line 3: '0' gives no rate"):
         read("dwell|0.1|0", holds="times")
 
@@ -149,7 +152,13 @@ def test_a_bad_rate_is_an_error_on_any_line(read, form, header):
         ("1 0.5|2 0.5|4 0.5", "line 3: site '4' where 3 is due"),
         ("pos,rate|4,0.5|7,0.5|7,0.5", "line 4: site '7' where 10 is due"),
         ("pos,rate|3,0.5|2,0.5", "line 3: site '2' where 4 is due"),
+        ("1 0.5|3 0.5|5 0.5", "line 2: site '3' where 2 is due"),
+        ("2 0.5|1 0.5|3 0.5", "line 2: site '1' where 3 is due"),
+        ("codon_id,rate|1,0.5|2,0.5|4,0.5", "line 4: site '4' where 3 is due"),
         ("site,rate|1,6.5|2,3.5|Total,10", "line 4: 'Total'"),
+        ("aa,rate|Met,1.5|Thr,2.5|,4.0", "line 4: '' names no site"),
+        ('site,rate,note|1,6.5,"start|2,3.5,', "a quotation mark is never closed"),
+        ("dwell time|oops|0.1|0.5", "line 2: 'oops' is no number and no unit"),
         ("aa,rate|Met,1.5|Thr,2.5|mean,2.0", "line 4: 'mean' names no site"),
         ("Table 1|ATG 1.5|ACT 2.5", "line 1: 'Table' names no site"),
         ("1,5|2,3|3,7", "decimal commas, or sites and rates?"),
