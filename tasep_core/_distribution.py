@@ -269,15 +269,17 @@ class Distribution(rv_continuous):
         return super().stats(*args, **options)
 
     def _stats(self, moments: str = "mv") -> tuple[Any, Any, Any, Any]:
-        mean = self._power(1)
-        if moments == "m":
-            return mean, None, None, None
-        variance = self._power(2, loc=-mean)
+        mean, variance = self._mean_and_variance
         if set(moments) <= set("mv"):
             return mean, variance, None, None
         width = math.sqrt(variance)
         skewness, kurtosis = (self._power(n, -mean / width, 1 / width) for n in (3, 4))
         return mean, variance, skewness, kurtosis - 3
+
+    @cached_property
+    def _mean_and_variance(self) -> tuple[float, float]:
+        mean = self._power(1)
+        return mean, self._power(2, loc=-mean)
 
     def _entropy(self) -> float:
         return self._integral(lambda x, probability: -probability * self._logpdf(x))

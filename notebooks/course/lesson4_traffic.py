@@ -370,8 +370,8 @@ check_exercise("fluid_exit_time", fluid_exit_time)
 #
 # ```text
 # N = L =   8: too long by  8.4 ± 0.1
-# N = L =  64: too long by 17.3 ± 0.3
-# N = L = 512: too long by 36.3 ± 0.6
+# N = L =  64: too long by 17.7 ± 0.3
+# N = L = 512: too long by 35.8 ± 0.6
 # ```
 # <p></p>
 #

@@ -424,8 +424,8 @@ check_exercise("evacuation", evacuation_time)
 # This prints:
 #
 # ```text
-# β = 0.1: 11111, simulated 11139 ± 29
-# β = 0.3: 4762, simulated 4756 ± 10
+# β = 0.1: 11111, simulated 11037 ± 28
+# β = 0.3: 4762, simulated 4762 ± 9
 # ```
 # <p></p>
 #

@@ -270,6 +270,9 @@ class LeastSquares:
             self._latest_table = variance, self.curve.blurred(math.sqrt(variance))
         return FittedCurve(self._latest_table[1], shift, delay, background)
 
+    def residuals(self) -> Floats:
+        return _mean_of(self.cells)[0] - self.curve_of(self.best)(self.times)
+
     def _first_guess(self) -> Parameters:
         """The best point of a coarse grid, from which a local search will not go astray."""
         mean, counts = _mean_of(self.cells)
@@ -468,12 +471,18 @@ def _asks_for_an_earlier_stop(problem: LeastSquares) -> bool:
     is_varied = problem.is_free & (np.array(problem.best) > problem.lowest)
     is_varied[[0, -1]] = True
     of_shift, *_, of_delay = problem.responses(is_varied)
-    residuals = _mean_of(problem.cells)[0] - problem.curve_of(problem.best)(problem.times)
-    if len(problem.cells) == 1:  # One curve cannot tell how much its slow wiggles are chance.
-        return bool(of_shift @ residuals < -_HARMFUL_SHIFT_OF_ONE_CURVE)
-    error = math.sqrt(problem.variance_of(of_delay))
-    by_chance = stats.t.isf(_FALSE_ALARM, len(problem.cells) - 1) * error
-    return bool(of_delay @ residuals < -by_chance and of_shift @ residuals < -_HARMFUL_SHIFT)
+    residuals = problem.residuals()
+    if len(problem.cells) > 1:
+        error = math.sqrt(problem.variance_of(of_delay))
+        by_chance = stats.t.isf(_FALSE_ALARM, len(problem.cells) - 1) * error
+        return bool(of_delay @ residuals < -by_chance and of_shift @ residuals < -_HARMFUL_SHIFT)
+
+    # One curve cannot tell how much its slow wiggles are chance. So the earlier stop must also
+    # explain most of them.
+    given = problem.given._replace(delay=min(of_delay @ residuals * problem.units[-1], 0))
+    left = LeastSquares(problem.curve, problem.times, problem.cells, given).residuals()
+    explains_most = left @ left < residuals @ residuals / 2
+    return bool(explains_most and of_shift @ residuals < -_HARMFUL_SHIFT_OF_ONE_CURVE)
 
 
 def _faults_of_cells(

@@ -236,7 +236,7 @@ def test_tables_give_the_same_fit_and_a_fit_can_be_stored_and_drawn():
         ({"model": Tasep(0, 5, entry_rate=1, entry_until=9)}, "no entry_until"),
         ({"model": Tasep(0, 5, entry_rate=1, exit_rate=0)}, "exit_rate is 0"),
         ({"model": Tasep(0, 5, entry_rate=1e-9)}, "empty nearly always"),
-        ({"model": Tasep(0, 10**5, entry_rate=1)}, "stationary state before a fit"),
+        ({"model": Tasep(0, 10**5, entry_rate=1)}, "towards its stationary state"),
     ],
 )
 def test_refusals(changes, message):

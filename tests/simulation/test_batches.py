@@ -33,7 +33,6 @@ from tasep_core import (
 from tasep_core._progress import _someone_is_watching
 
 MODEL = Tasep(5, 40)
-RING = Tasep(50, 99, lattice="ring")
 SAMPLERS = [
     *(partial(sample_exit_times, MODEL, 50_000, method=method) for method in ALL_METHODS),
     partial(sample_exit_times, Tasep(5, 40, exit_rate=0.3), 50_000, method="gillespie"),
@@ -183,6 +182,7 @@ import numpy as np
 from tasep_core import *
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
+ring = Tasep(50, 99, lattice="ring")
 uneven = lambda L: Tasep(1000, L, exit_rate=2)
 calls = [
     lambda L, **o: sample_exit_times(Tasep(1000, L), 2, **o),
@@ -193,7 +193,7 @@ calls = [
     lambda L, **o: sample_exit_times(uneven(min(L, 10**7)), 2, method="gillespie", **o),
     lambda L, **o: sample_positions(Tasep(1000, L), [L], 2, **o),
     lambda L, **o: sample_passages(Tasep(1000, L), 2, **o),
-    lambda L, **o: sample_stationary(RING, L, burn_in=0, histories=2, **o).density,
+    lambda L, **o: sample_stationary(ring, L, burn_in=0, histories=2, **o).density,
     lambda L, **o: sample_signal(Tasep(10**4, 10**4), np.arange(min(L, 10**5)) / 1e8, 64, **o),
     lambda L, **o: sample_exit_times(Tasep(0, 99, entry_rate=1, entry_until=L), 2, **o),
 ]
