@@ -69,12 +69,12 @@ _MOST_SUBDIVISIONS = 500  # Each jump of the integrand needs about 35.
 # In a smaller integral, the unreliable values of the integrand may exceed the tolerance.
 _SMALLEST_INTEGRAL = SMALLEST_ACCURATE / _TAIL_TOLERANCE
 
-# An integrand takes points x and the probability that each stands for, and multiplies the two up.
+# An integrand takes points x and the probability p that each stands for, and returns f(x) p.
 Integrand = Callable[[Floats, Floats], Floats]
 
 
 def _public(method: Callable[..., Any], name: str = "", check: Any = _checks.real_array) -> Any:
-    """A method with one status line for all its work. Its first argument `name` is checked."""
+    """Give a method one status line. If there is a `name`, check the first argument by it."""
 
     @wraps(method)
     def wrapped(self: Any, *args: Any, **options: Any) -> Any:

@@ -17,7 +17,7 @@ same round. We work through a *block* of rounds at a time: each particle in turn
 that block, and then we note what the record asks about them.
 
 A particle is followed no further once it is *late*, which means that in every lane its latest hop
-comes after the end of the record. Each particle has its own random stream, so this does not change
+comes after the last time that is observed. Each particle has its own random stream, so this does not change
 the hops of the others.
 
 A particle draws one number for each of its hops, whatever the rates are. So with one seed, two
@@ -240,7 +240,7 @@ def fill(
     width, footprint = len(seeds), growth.footprint
     end_round = min(first_round + _BLOCK, growth.last_round + 1)
     if growth.turn[0] == _NEW_BLOCK:
-        _begin_block(growth, end_round)
+        _begin_block(growth, first_round, end_round)
 
     k, work = growth.turn[0], _BLOCK
     while k < growth.most_particles:
@@ -283,8 +283,8 @@ def fill(
 
 
 @inlined
-def _begin_block(growth: Growth, end_round: int) -> None:
-    growth.block[:] = 0.0  # Nobody is ahead of the front particle.
+def _begin_block(growth: Growth, first_round: int, end_round: int) -> None:
+    growth.block[: (end_round - first_round) * LANES] = 0.0  # Nobody is ahead of the first.
     growth.next_round[0] = growth.first_late[0] = FAR
 
     # In a start with gaps, the particles at the rear have the earliest rounds.
@@ -308,10 +308,10 @@ def _make_hops(
     """
     streams = growth.streams[slot * STATE_WORDS * LANES :]
     arrivals = growth.arrivals[slot * LANES :]
-    latest = arrivals
+    latest, first_site, slowness = arrivals, growth.sites[slot], growth.slowness[slot]
     for hops in range(most_hops):
-        site = growth.sites[slot]
-        mean_wait = growth.mean_waits[min(site, len(growth.mean_waits) - 1)] * growth.slowness[slot]
+        site = first_site + hops
+        mean_wait = growth.mean_waits[uint64(min(site, len(growth.mean_waits) - 1))] * slowness
         row = rows[hops * LANES :]
         hop(row, latest, mean_wait, width, streams, growth.draws)
         latest = row
@@ -323,13 +323,13 @@ def _make_hops(
 
         # Mostly, a look at the first lane is enough.
         is_late = row[0] > until and _count_later(row, width, until) == width
-        if is_late and site <= growth.footprint:  # It blocks the entrance to the end of the record.
+        if is_late and site <= growth.footprint:  # It blocks the entrance for as long as we look.
             growth.is_entry_open[0] = False
         if is_late or site >= growth.reach:
             growth.sites[slot] = _DONE
             return hops + 1
-        growth.sites[slot] = site + 1
 
+    growth.sites[slot] = first_site + most_hops
     for lane in range(width):
         arrivals[lane] = latest[lane]
     return most_hops
@@ -353,6 +353,9 @@ def _note_hops(
 ) -> None:
     last_row = rows[(hops - 1) * LANES :]
     is_past_burn_in = is_averaging(record) and _count_later(last_row, width, record.begin) > 0
+    may_be_watched = len(record.sites) > 0 and first_site + hops > record.sites[0]
+    if not (may_be_watched or is_past_burn_in):
+        return
     for site in range(first_site, first_site + hops):
         row = rows[(site - first_site) * LANES :]
         if is_watched(record, site):

@@ -681,7 +681,8 @@ def _note_hops(runs: Runs, record: Record, history: int) -> None:
         runs.successes[uint64(hops)] = attempt
         hops += lattice.steps[attempt] != 0
 
-    for attempt in runs.successes[:hops]:
+    for hop in range(hops):
+        attempt = runs.successes[hop]
         site, step = lattice.old_sites[uint64(attempt)], lattice.steps[uint64(attempt)]
         note_hop(record, history, site, step, begin + (attempt + 1) * spacing, is_in_window=True)
 

@@ -118,8 +118,8 @@ def choose_sampler(question: Question, method: Any, histories: int) -> Sampler:
 def _typical_job(question: Question, histories: int) -> tuple[Question, int]:
     """The question and the number of histories by whose cost "auto" chooses for this job.
 
-    With one seed, more histories or more times must not change the earlier results. So the choice
-    of the sampler must ignore both.
+    With one seed, more times must not change the earlier results, nor more histories the earlier
+    rows. So the choice ignores the times and, except for averages, the number of histories.
     """
     if question.observable in _HISTORY_BY_HISTORY:
         histories = LANES
@@ -153,7 +153,7 @@ _LEAST_WORK = SECOND / 100  # in a batch, which repays sending it off
 _WORK_PER_SUM = 50  # a batch must also repay the making and adding up of its sums
 _MOST_WORK = 30 * SECOND  # in a batch, since another process cannot be stopped
 _MOST_HISTORIES = 2**14  # in a batch, so that their seeds take only half a megabyte
-# The histories' own values in a record take 2 MB at most. To fill a row, they may take 64 MB.
+# The histories' own values in a batch should fit into 2 MB, but a batch of one row may take 64 MB.
 _MOST_VALUES_IN_A_BATCH = 2**18
 _MOST_VALUES_IN_A_ROW = 2**23
 # A vectorised hop takes hardly less time if fewer histories than this run side by side.

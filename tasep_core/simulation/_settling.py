@@ -45,7 +45,7 @@ def settling_time(
     rng = np.random.default_rng(0)
 
     crossing_time = _crossing_time(rules)
-    until = 4 * crossing_time  # A full lattice needs about this long to drain.
+    until = 4 * crossing_time  # a first guess: a full lattice drains so soon at equal rates
     while True:
         times = np.linspace(0, until, _TIMES + 1)[1:]
         questions = [
@@ -65,7 +65,7 @@ def settling_time(
             break
         until *= 2
 
-    # An empty lattice need not wait for the full one. Any other start lies between the two.
+    # If the model starts empty, only that start's arrival counts. Otherwise we take the latest.
     is_away = abs(means - means[:, -_LAST_TIMES:].mean()) > _STANDARD_ERRORS * error
     is_away = is_away[0] if rules.N == 0 else is_away.any(axis=0)
     arrival = times[is_away].max(initial=0) + times[0]

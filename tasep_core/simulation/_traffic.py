@@ -140,7 +140,7 @@ def _paces(rules: Rules) -> Floats:
     """Roughly each particle's speed in the long run: the lowest of its own and those ahead."""
     if not rules.has_speeds:
         return np.ones(1)
-    # A slow particle that we do not wait for cannot delay the exit, so we raise its pace.
+    # Those that need not leave cannot delay the exit, so they count as no slower than the others.
     return np.maximum(np.minimum.accumulate(rules.speeds), rules.slowest_speed)
 
 
