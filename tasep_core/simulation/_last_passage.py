@@ -17,8 +17,8 @@ same round. We work through a *block* of rounds at a time: each particle in turn
 that block, and then we note what the record asks about them.
 
 A particle is followed no further once it is *late*, which means that in every lane its latest hop
-comes after the last time that is observed. Each particle has its own random stream, so this does not change
-the hops of the others.
+comes after the last time that is observed. Each particle has its own random stream, so this does
+not change the hops of the others.
 
 A particle draws one number for each of its hops, whatever the rates are. So with one seed, two
 models that differ only in their rates have the same w(k, x), each in units of its own mean wait.
