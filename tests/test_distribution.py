@@ -112,7 +112,8 @@ def test_expect_drops_no_tail_at_any_scale(model):
 def test_expect_in_solved_cases(method):
     law = exit_time_law(Tasep(1, 1), method=method)
     assert_close(law.expect(lambda t: math.exp(0.9 * t)), 10)
-    assert_close(law.expect(lambda t: t > 100), math.exp(-100))
+    for jump in [2.345, 100]:  # within a panel, and on the edge of one
+        assert_close(law.expect(lambda t, jump=jump: t > jump), math.exp(-jump))
     assert_close(law.expect(lb=600, conditional=True), 601)
     assert_close(law.expect(lambda t: 1, lb=2, ub=1), math.exp(-2) - math.exp(-1))
     assert_close(law(1, 2).expect(lb=5, conditional=True), 7)
