@@ -9,7 +9,7 @@ GRADING := tests/reproduce/test_grading.py
 UNIT_TESTS := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile tests --ignore tests/book \
 	$(LAB:%=--ignore %) --ignore $(CLUSTER) --ignore $(GRADING)
 
-.PHONY: figures test test-quick lab book test-book test-lab test-cluster test-grading lint bench notebooks
+.PHONY: figures test test-quick lab book test-book test-lab test-cluster test-grading lint bench notebooks hand-outs
 
 figures: .venv/installed
 	$(BIN)/tasep reproduce --out figures
@@ -49,6 +49,9 @@ bench: .venv/installed-bench
 
 notebooks: .venv/installed-lab
 	KEEP=$(KEEP) $(BIN)/python tools/build_notebooks.py $(ONLY)
+
+hand-outs: .venv/installed
+	$(BIN)/python -m tasep_core.course._hand_outs
 
 node_modules/installed: package-lock.json
 	npm ci --no-audit --no-fund --loglevel=error

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 from tasep_core._files import write_whole
-from tasep_core.course._copies import with_install_cell
+from tasep_core.course._hand_outs import with_install_cell
 from tasep_core.reproduce._catalogue import all_notebooks
 
 COLAB_BRANCH = "colab-notebooks"  # where .github/workflows/pages.yml puts the copies

@@ -17,7 +17,7 @@ PROJECT = tomllib.loads((REPOSITORY / "pyproject.toml").read_text(encoding="utf-
 # Those that hold on every platform. The others have a marker after a semicolon.
 DEPENDENCIES = [spec for spec in PROJECT["project"]["dependencies"] if ";" not in spec]
 ROADS = {"simulation", "exact", "asymptotics"}
-FOR_NOTEBOOKS = {"display", "course", "explorer", "reproduce", "_judge", "__main__"}
+FOR_NOTEBOOKS = {"display", "course", "reproduce", "__main__"}
 
 
 def test_import_is_light():

@@ -13,18 +13,19 @@ import numpy as np
 
 import tasep_core as tasep
 from tasep_core._checks import Floats, Integers, is_collection
-from tasep_core._judge.calling import ask, call_text
-from tasep_core._judge.expecting import (
+from tasep_core.course._judge import (
     REFERENCE_SIZE,
     AnyOf,
     Mistakes,
-    Sampler,
+    Stopped,
+    Wrong,
+    ask,
+    call_text,
     expect_function,
     expect_law,
     hint_for,
+    read_numbers,
 )
-from tasep_core._judge.reading import read_numbers
-from tasep_core._judge.verdict import Stopped, Wrong
 
 _LEAVES_TOO_EARLY = "When has a particle left: on reaching site L, or on hopping from it?"
 _HOP_TOO_MANY = "Your particles make a hop too many. Do your sites run from 1 to L?"
@@ -91,13 +92,13 @@ def gillespie(exit_time: Any) -> None:
 
 
 def _expect_exit_times(exit_time: Any, N: int, L: int) -> None:
-    def waiting(wait: _Wait) -> Sampler:
+    def waiting(wait: _Wait) -> Callable[[], Floats]:
         return partial(_exit_times_with, wait, N, L)
 
-    def choosing(choice: str) -> Sampler:
+    def choosing(choice: str) -> Callable[[], Floats]:
         return partial(_exit_times_with, _random_wait, N, L, choice)
 
-    mistakes: Mistakes[Sampler] = {
+    mistakes: Mistakes = {
         "Is your wait random?": waiting(_fixed_wait),
         "rng.exponential takes the mean of the wait, not its rate.": waiting(_rate_as_mean),
         "The wait depends on how many particles can hop.": waiting(_wait_of_one_particle),
@@ -117,9 +118,7 @@ def _expect_exit_times(exit_time: Any, N: int, L: int) -> None:
     expect_law(exit_time, (N, L), _exit_times(N, L), mistakes, advice=_FOLLOW_THE_SITES)
 
 
-def _mistakes_in_counting(
-    exit_times: Callable[[int, int], Floats], N: int, L: int
-) -> Mistakes[Sampler]:
+def _mistakes_in_counting(exit_times: Callable[[int, int], Floats], N: int, L: int) -> Mistakes:
     """A site too many, or a particle too few. `exit_times(N, L)` samples the right law."""
     mistakes = {_HOP_TOO_MANY: partial(exit_times, N, L + 1)}
     if N > 1:
@@ -141,12 +140,12 @@ def _expect_fixed_waits(exit_time: Any, N: int, L: int) -> None:
         result = read_numbers(ask(exit_time, N, L), call_text(exit_time, (N, L)))
         return np.repeat(result, 2)
 
-    def waiting(wait: _Wait) -> Sampler:
+    def waiting(wait: _Wait) -> Callable[[], Floats]:
         return partial(_exit_times_with, wait, N, L)
 
     exit_times = partial(_exit_times_with, _fixed_wait)
     hops = _number_of_hops(N, L)
-    mistakes: Mistakes[Sampler] = {
+    mistakes: Mistakes = {
         "Your waits are still random.": lambda: _exit_times(N, L),
         "The wait depends on how many particles can hop just then.": AnyOf(
             lambda: [hops], lambda: [hops / N]

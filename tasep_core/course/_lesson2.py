@@ -7,14 +7,17 @@ mean of T from a configuration: the mean wait there, plus the mean from wherever
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 import tasep_core as tasep
 from tasep_core import Tasep
 from tasep_core._checks import Floats
-from tasep_core._judge.calling import Function
-from tasep_core._judge.expecting import AnyOf, Mistakes, expect_function, expect_numbers
-from tasep_core._judge.reading import require_filled
+from tasep_core.course._judge import (
+    AnyOf,
+    Mistakes,
+    expect_function,
+    expect_numbers,
+    require_filled,
+)
 
 
 def _exact_mean(model: Tasep) -> float:
@@ -65,7 +68,7 @@ def mean_by_machine(mean: Any) -> None:
         M = _without_the_empty_lattice(model)
         return np.linalg.solve(M.T, -np.ones(len(M)))
 
-    mistakes: Mistakes[Function] = {
+    mistakes: Mistakes = {
         "Over which index of M does the sum in Eq. (2.3) run?": AnyOf(
             not_transposed, lambda model: -not_transposed(model)
         ),
@@ -104,7 +107,7 @@ def moments(mean: Any, variance: Any) -> None:
     require_filled(mean=mean, variance=variance)
     true_mean, true_variance = tasep.exit_time_law(Tasep(3, 4), method="master_equation").stats()
 
-    mistakes: Mistakes[ArrayLike] = {
+    mistakes: Mistakes = {
         "A time is positive. Look at your series again.": -true_mean,
         "That is the transform itself at s = 0. Which term of the series holds the mean?": 1,
         "That is the variance. The mean comes first.": true_variance,
@@ -143,7 +146,7 @@ def road_works(means: Any) -> None:
     truth = means_with(slow_rate, one_site)
     with_a_fast_site = means_with(1 / slow_rate, one_site)
     with_stale_rates = means_with(slow_rate, all_sites_so_far)
-    mistakes: Mistakes[ArrayLike] = {
+    mistakes: Mistakes = {
         "Begin with site 1.": truth[::-1],
         "That is for a fast site. hop_rate holds rates, not waits.": with_a_fast_site,
         "Only one site is slow at a time: start each choice from fresh rates.": with_stale_rates,

@@ -8,22 +8,20 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import special
 
 import tasep_core as tasep
 from tasep_core._checks import Floats
-from tasep_core._judge.calling import Function
-from tasep_core._judge.expecting import (
+from tasep_core.course._judge import (
     REFERENCE_SIZE,
     AnyOf,
+    Function,
     Mistakes,
-    Sampler,
     expect_function,
     expect_law,
     expect_numbers,
+    require_filled,
 )
-from tasep_core._judge.reading import require_filled
 
 
 def gap(my_gap: Any) -> None:
@@ -36,7 +34,7 @@ def _expect_gaps(my_gap: Any, t: float) -> None:
     walk = _free_walk(t)
     rng = np.random.default_rng(2)
     tries = rng.poisson(2 * t, REFERENCE_SIZE // 4)  # Fewer, since these walks go step by step.
-    mistakes: Mistakes[Sampler] = {
+    mistakes: Mistakes = {
         "Your mirror is at 0. Can the gap be 0?": lambda: _folded(walk, 0),
         "Your mirror is at 1. Must a gap of 1 grow at the next try?": lambda: _folded(walk, 1),
         "The follower cannot overtake.": lambda: walk,
@@ -96,7 +94,7 @@ def _gaps(t: float) -> Floats:
 
 def recursion(beta: Any) -> None:
     """`beta(N)` is β_N from the recursion β_(n+1) = 2 exp(−β_n²/4) / (√π erfc(β_n/2)), β_1 = 0."""
-    mistakes: Mistakes[Function] = {
+    mistakes: Mistakes = {
         "Count your steps: β is 0 for one particle.": AnyOf(
             lambda N: tasep.beta_recursion(N + 1), lambda N: tasep.beta_recursion(max(N - 1, 1))
         ),
@@ -162,7 +160,7 @@ def many_particles(c: Any, a: Any) -> None:
     beta_large, beta_larger = tasep.beta_recursion([large_N, larger_N])
 
     true_a = np.log(beta_larger / beta_large) / np.log(larger_N / large_N)
-    mistakes: Mistakes[ArrayLike] = {
+    mistakes: Mistakes = {
         "Does β grow by the same amount with each particle, or its square?": 1.0,
         "c is the factor, and a the power of N. Have you swapped them?": (
             beta_larger / larger_N**true_a
@@ -200,7 +198,7 @@ def _expect_delays(delay: Any, N: int, L: int) -> None:
         return N * of_one_particle + (N - 1) * np.sqrt(L)
 
     last_exit = exit_times.max(axis=0)
-    mistakes: Mistakes[Sampler] = {
+    mistakes: Mistakes = {
         "That is one particle. There are N.": lambda: of_one_particle,
         "That is one particle, and there are N. Divide by √L.": lambda: (
             of_one_particle * np.sqrt(L)

@@ -9,9 +9,7 @@ from typing import Any
 import numpy as np
 
 import tasep_core as tasep
-from tasep_core._judge.calling import Function, ask
-from tasep_core._judge.expecting import AnyOf, Mistakes, expect_function
-from tasep_core._judge.verdict import Wrong
+from tasep_core.course._judge import AnyOf, Mistakes, Wrong, ask, expect_function
 
 # A formula for the exit time may keep terms of lower order, such as the correction that grows like
 # the cube root of the size. They come to about 100 in our cases, and we allow twice that.
@@ -24,7 +22,7 @@ def ring_current(current: Any) -> None:
     def truth(N: int, L: int) -> float:
         return float(tasep.stationary_state(tasep.Tasep(N, L, lattice="ring")).current)
 
-    mistakes: Mistakes[Function] = {
+    mistakes: Mistakes = {
         "That holds on a long ring. Are two sites independent?": lambda N, L: N / L * (1 - N / L),
         "J counts the hops from one site, not from all.": AnyOf(
             lambda N, L: L * truth(N, L), lambda N, L: N * (1 - N / L)
@@ -55,7 +53,7 @@ def fan(density: Any) -> None:
         """The fan squeezed into 0 < x < t, so that ρ is found at x = (1 − ρ)t."""
         return truth(2 * x - t, t)
 
-    mistakes: Mistakes[Function] = {
+    mistakes: Mistakes = {
         "Can a density be above 1, or below 0?": AnyOf(
             ramp, lambda x, t: np.maximum(ramp(x, t), 0), lambda x, t: np.minimum(ramp(x, t), 1)
         ),
@@ -114,7 +112,7 @@ def shock_speed(speed: Any) -> None:
     def without_brackets(behind: float, ahead: float) -> float:
         return ahead * (1 - ahead) - behind * (1 - behind) / (ahead - behind)
 
-    mistakes: Mistakes[Function] = {
+    mistakes: Mistakes = {
         "Look at the figure: which way does the shock go?": AnyOf(
             wrong_way, lambda behind, ahead: abs(truth(behind, ahead))
         ),
@@ -147,7 +145,7 @@ def fluid_exit_time(exit_time: Any) -> None:
     def truth(N: int, L: int) -> float:
         return L + tasep.beta_johansson(N, L) * np.sqrt(L)  # This is (√N + √L)².
 
-    mistakes: Mistakes[Function] = {
+    mistakes: Mistakes = {
         "That holds for N ≪ L only.": lambda N, L: truth(N, L) - N,
         "The last particle starts at x = −N. Where is it after L hops?": lambda N, L: truth(
             N, L + N

@@ -7,8 +7,7 @@ carries the current ρ(1 − ρ). The slower end sets the density, unless both r
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from tasep_core._judge.calling import Function
-from tasep_core._judge.expecting import AnyOf, Mistakes, expect_function
+from tasep_core.course._judge import AnyOf, Function, Mistakes, expect_function
 
 # A formula for the evacuation time may keep terms that do not grow with N, such as a few waits 1/β
 # at the door. One such wait is at most 10 in our cases.
@@ -79,7 +78,7 @@ def bulk(answer: Any) -> None:
         return _bulk_at(1 - _true_bulk(alpha, beta).density)
 
     both_slow = "If both ends are slow, which way does the shock move?"
-    mistakes: Mistakes[Function] = {
+    mistakes: Mistakes = {
         f"{both_slow} Try β < α.": slow_entry_always_decides,
         f"{both_slow} Try α < β.": slow_exit_always_decides,
         "There are three phases.": _slower_end_decides,
@@ -123,7 +122,7 @@ def coexistence(density: Any) -> None:
 
     alpha_in_figure = 0.2
     sites_in_figure = 100
-    mistakes: Mistakes[Function] = {
+    mistakes: Mistakes = {
         "That is for the figure's α alone.": lambda alpha, x: truth(alpha_in_figure, x),
         "At which end is the jam?": lambda alpha, x: truth(alpha, 1 - x),
         "That is one moment, with the shock in the middle.": shock_in_the_middle,
@@ -150,7 +149,7 @@ def evacuation(exit_time: Any) -> None:
         """The jam at the door has the density 1 − β, and so the same current as the density β."""
         return N / _current(beta)
 
-    mistakes: Mistakes[Function] = {
+    mistakes: Mistakes = {
         "Is there always somebody at the door?": lambda N, beta: N / beta,
         "The walk and the queue go on at the same time.": lambda N, beta: N / beta + N,
         "A larger current must give a shorter time.": AnyOf(
@@ -180,7 +179,7 @@ def bottleneck(current: Any) -> None:
         """
         return r / (1 + r)
 
-    mistakes: Mistakes[Function] = {
+    mistakes: Mistakes = {
         "That is a door of rate r. Here the next site can be occupied.": AnyOf(
             _current, lambda r: _current(min(r, 0.5))
         ),

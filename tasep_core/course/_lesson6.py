@@ -7,27 +7,29 @@ largest eigenvalue of XX†, for an N × L matrix X of complex Gaussians: K. Joh
 fluctuations and random matrices", Communications in Mathematical Physics 209, 437 (2000).
 """
 
+import sys
 from collections.abc import Callable, Iterable
 from functools import cache
+from types import FrameType
 from typing import Any
 
 import numpy as np
 
 import tasep_core as tasep
 from tasep_core._checks import Floats
-from tasep_core._judge.calling import Function
-from tasep_core._judge.expecting import (
+from tasep_core.asymptotics._largest import gue_cdf
+from tasep_core.course._judge import (
     REFERENCE_SIZE,
     AnyOf,
     Mistakes,
-    Sampler,
+    NotReal,
+    Wrong,
+    ask,
     expect_function,
     expect_law,
     hint_for,
+    read_numbers,
 )
-from tasep_core._judge.reading import read_numbers
-from tasep_core._judge.verdict import NotReal, Wrong
-from tasep_core.asymptotics._largest import gue_cdf
 
 _WRONG_SCALE = "Work out the mean of |entry|² in your matrix."
 _NOT_COMPLEX = "The entries must be complex."
@@ -46,7 +48,7 @@ _TEST_THE_MATRIX = (
 
 def last_passage(answer: Any) -> None:
     """`answer(waits)` is the last-passage time of a table of waits."""
-    mistakes: Mistakes[Function] = {
+    mistakes: Mistakes = {
         "A cell waits for both its neighbours. Does the earlier one decide, or the later?": AnyOf(
             lambda waits: _passage_time(waits, np.minimum),
             _earliest_with_zeros_outside,
@@ -177,7 +179,7 @@ def _expect_wishart(largest: Any, N: int, L: int) -> None:
 
     model = tasep.Tasep(N, L, lattice="infinite")
     exit_times = tasep.sample_exit_times(model, REFERENCE_SIZE, rng=1, progress=False)
-    mistakes: Mistakes[Sampler] = {
+    mistakes: Mistakes = {
         f"{_WRONG_SCALE} Both parts count.": AnyOf(lambda: 2 * exit_times, lambda: 4 * exit_times),
         f"{_WRONG_SCALE} Dividing X by c divides that mean by c².": lambda: exit_times / 2,
         f"{_WRONG_SCALE} It must not depend on L.": lambda: exit_times / L,
@@ -219,6 +221,32 @@ def gue(largest: Any) -> None:
     except NotReal as fault:
         raise Wrong(f"{fault} Does your matrix equal its own dagger?") from None
 
+    # `eigvalsh` reads only one triangle, so even (A + A.T)/2 gives the right law.
+    for H in _matrices_given_to_eigh(largest, N):
+        has_both_triangles = np.triu(H, 1).any() and np.tril(H, -1).any()
+        if has_both_triangles and not np.allclose(H, H.conj().swapaxes(-1, -2)):
+            raise Wrong(
+                f"The law is right, but eigvalsh read half of your matrix. {_NOT_HERMITIAN}"
+            )
+
+
+def _matrices_given_to_eigh(largest: Any, N: int) -> list[Any]:
+    """Those that one call hands to `eigh` or `eigvalsh`, of NumPy or of SciPy."""
+    matrices = []
+
+    def watch(frame: FrameType, event: str, _argument: Any) -> None:
+        is_eigh = event == "call" and frame.f_code.co_name in ("eigh", "eigvalsh")
+        if is_eigh and "a" in frame.f_locals:
+            matrices.append(np.array(frame.f_locals["a"]))
+
+    previous = sys.getprofile()
+    sys.setprofile(watch)
+    try:
+        ask(largest, N)
+    finally:
+        sys.setprofile(previous)
+    return matrices
+
 
 def _expect_gue(largest: Any, N: int) -> None:
     def real_symmetric() -> Floats:
@@ -247,7 +275,7 @@ def _expect_gue(largest: Any, N: int) -> None:
         return _largest(A @ _dagger(A))
 
     truth = _gue_quantiles(N)
-    mistakes: Mistakes[Sampler] = {
+    mistakes: Mistakes = {
         "Have you filled only the upper triangle? np.linalg.eigvalsh reads the lower one, and "
         "finds nothing there but your diagonal.": AnyOf(
             diagonal_alone,

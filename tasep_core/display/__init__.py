@@ -5,7 +5,7 @@ and tables with the same bytes on every run. `check` and `check_mean` are for ex
 own: they print a verdict and never show the expected value. A wrong answer raises no error.
 """
 
-from tasep_core.display._answers import check, check_mean
+from tasep_core.course._own_checks import check, check_mean
 from tasep_core.display._lattice import animate
 from tasep_core.display._outputs import Outputs, markdown_table
 from tasep_core.display._play import play

@@ -157,23 +157,32 @@ def _run_all(values: dict[Notebook, dict[str, Any]], folder: Path, keep: bool, j
 
 @main.command("notebooks")
 @click.argument("folder", type=_FOLDER, metavar="DIR")
-@click.option("--student", is_flag=True, help="Leave solutions and answers out of the lessons.")
+@click.option("--student", is_flag=True, help="Write only the lessons, without their solutions.")
 @click.option("--nbgrader", is_flag=True, help="Write the lessons as a course for nbgrader.")
-@click.option("--force", is_flag=True, help="Overwrite files that differ.")
+@click.option("--force", is_flag=True, help="Also replace files that have been changed.")
 @click.option("--install-from", metavar="SOURCE", help="Add a cell that installs this, for Colab.")
 def _notebooks(
     folder: Path, student: bool, nbgrader: bool, force: bool, install_from: str | None
 ) -> None:
     """Copy the notebooks to DIR."""
-    from tasep_core.course._copies import copy_notebooks, write_course
+    from tasep_core.course import _hand_outs
 
     if nbgrader and student:
         raise click.UsageError("leave out --student: nbgrader makes the students' copies")
+    if nbgrader and force:
+        raise click.UsageError("leave out --force: it would remove the exercises that you added")
     place = click.format_filename(folder)
     if nbgrader:
-        write_course(folder, force, install_from)
-        click.echo(f"The course is in {place}. Its source/ holds the solutions.")
-        click.echo("For the students' copy, run there: nbgrader generate_assignment lesson1")
+        copies = _hand_outs.for_nbgrader()
+        message = (
+            f"The course is in {place}. Its source/ holds the solutions.\n"
+            "For the students' copy, run there: nbgrader generate_assignment lesson1"
+        )
+    elif student:
+        copies = _hand_outs.for_students()
+        message = f"{len(copies)} lessons are in {click.format_filename(folder / 'course')}"
     else:
-        copies = copy_notebooks(folder, student, force, install_from)
-        click.echo(f"{len(copies)} notebooks are in {place}; start at index.ipynb")
+        copies = _hand_outs.for_readers()
+        message = f"{len(copies)} notebooks are in {place}; start at index.ipynb"
+    _hand_outs.write(folder, copies, force, install_from)
+    click.echo(message)

@@ -69,6 +69,12 @@ WRONG = [
     ("gue", variant("gue", "1j *", "0 *"), "must be complex"),
     ("gue", variant("gue", "1j *", "0 *", "/ 2", "/ 2**0.5"), "Is the rest complex?"),
     ("gue", variant("gue", "(A + A.conj().T) / 2", "A / 2**0.5"), "on the diagonal, and off it"),
+    ("gue", variant("gue", ".conj()", ""), "Is your matrix Hermitian?"),
+    (
+        "gue",
+        "from scipy.linalg import eigvalsh\n" + variant("gue", ".conj()", "", "np.linalg.", ""),
+        "Is your matrix Hermitian?",
+    ),
     ("gue", variant("gue", "[-1]", "[0]"), "Which eigenvalue"),
     ("gue", "largest_of_gue = lambda N: rng.normal(beta_exact(N), 1)", "too much"),
     ("universality", "power = 0.26", "enough tables"),

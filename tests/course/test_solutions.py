@@ -9,7 +9,7 @@ import pytest
 
 from lessons import LESSONS, answer_in, assert_right, exercises, fenced, run
 from support import tags
-from tasep_core.course import _EXERCISES, check_exercise
+from tasep_core.course import _LESSON_OF, check_exercise
 
 each_exercise = pytest.mark.parametrize("name", exercises())
 each_lesson = pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
@@ -17,7 +17,7 @@ NONSENSE = ["42", "(42, -1)", "'42'", "float('nan')", "[]", "1 / 0"]
 
 
 def test_every_check_has_its_exercise():
-    assert list(exercises()) == list(_EXERCISES) and len(_EXERCISES) == 24
+    assert list(exercises()) == list(_LESSON_OF) and len(_LESSON_OF) == 24
 
 
 @each_exercise

@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 
 from chromium import assert_it_plays, launched, needs_chromium, screenshot
 from support import PATIENCE
-from tasep_core.course._copies import copy_notebooks
+from tasep_core.course._hand_outs import for_readers, write
 
 IDLE = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
 pytestmark = needs_chromium
@@ -22,7 +22,7 @@ pytestmark = needs_chromium
 def checkout(new_checkout, new_twins):
     checkout = new_checkout()
     new_twins(checkout.notebooks, "index")
-    copy_notebooks(checkout.root / "copies", student=False, force=False)
+    write(checkout.root / "copies", for_readers(), force=False, install_from=None)
     return checkout
 
 

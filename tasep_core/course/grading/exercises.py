@@ -23,10 +23,11 @@ with Gradebook("sqlite:///gradebook.db") as gradebook:
             for notebook in submission.notebooks:
                 for grade in notebook.grades:
                     exercise = f"{lesson.name}: {grade.name}"
-                    row[exercise] = None if grade.needs_manual_grade else grade.score
-                if all(grade.needs_manual_grade for grade in notebook.grades):
+                    is_marked = grade.auto_score is not None or grade.manual_score is not None
+                    row[exercise] = grade.score if is_marked else None
+                if all(grade.auto_score is None for grade in notebook.grades):
                     who = f"{submission.student.id} in {lesson.name}"
-                    print(f"Nothing was graded for {who}. Is that notebook the one from release/?")
+                    print(f"Nothing was graded for {who}. `nbgrader autograde` says why.")
 
 table = pd.DataFrame.from_dict(points, orient="index", dtype=float)
 table = table.sort_index().sort_index(axis="columns").rename_axis("student")

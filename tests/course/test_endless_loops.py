@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tasep_core._judge import guard
+from tasep_core.course import _judge
 
 LOOPS = {
     "on one line": "while True: x = 1",
@@ -73,19 +73,19 @@ except:
 
 
 def run(code, **names):
-    guard.run_guarded(lambda: exec(code, names), names)
+    _judge.ask(lambda: exec(code, names) or 1)
     return names
 
 
 @pytest.fixture(autouse=True)
 def low_limit(monkeypatch):
-    monkeypatch.setattr(guard, "MOST_LINES", 1000)
+    monkeypatch.setattr(_judge, "MOST_LINES", 1000)
 
 
 @pytest.mark.parametrize("loop", LOOPS)
 def test_an_endless_loop_is_stopped(loop):
     before = sys.gettrace()
-    with pytest.raises(guard.Endless):
+    with pytest.raises(_judge.Stopped):
         run(LOOPS[loop])
     assert sys.gettrace() is before
 
@@ -95,10 +95,14 @@ def test_a_bare_except_may_catch_the_students_own_errors():
 
 
 def test_the_lines_of_libraries_are_not_counted():
-    def library():
-        return sum(1 for _ in range(10 * guard.MOST_LINES))
+    assert run("import statistics\nx = statistics.mean(range(10_001))")["x"] == 5000
 
-    assert run("x = library()", library=library)["x"] == 10 * guard.MOST_LINES
+
+@pytest.mark.parametrize("wrapped", ["Loop()", "Loop().__call__", "functools.partial(Loop())"])
+def test_any_kind_of_function_is_stopped(wrapped):
+    code = "import functools\nclass Loop:\n def __call__(self):\n  while True:\n   x = 1\nf = "
+    with pytest.raises(_judge.Stopped, match="Can its loop ever end"):
+        _judge.ask(run(code + wrapped)["f"])
 
 
 def test_the_guard_works_under_a_debugger_which_then_traces_again():
@@ -113,7 +117,7 @@ def test_the_guard_works_under_a_debugger_which_then_traces_again():
     previous = sys.gettrace()
     sys.settrace(debugger)
     try:
-        with pytest.raises(guard.Endless):
+        with pytest.raises(_judge.Stopped):
             run(LOOPS["inside and around a bare except"])
         afterwards()
     finally:

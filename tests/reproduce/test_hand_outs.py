@@ -1,4 +1,5 @@
 import importlib.util
+import re
 import shutil
 import subprocess
 import sys
@@ -8,6 +9,7 @@ import nbformat
 import pytest
 
 from support import REPOSITORY, tags
+from tasep_core.course._hand_outs import stored_lessons
 
 ORIGINALS = REPOSITORY / "notebooks"
 LESSONS = sorted(path.relative_to(ORIGINALS) for path in ORIGINALS.glob("course/*.ipynb"))
@@ -20,9 +22,7 @@ def test_copies_are_the_originals_and_work_is_never_overwritten_unasked(tasep):
     (folder / LESSONS[0]).write_text("my answers")
     (folder / "index.ipynb").unlink()
     refusal = tasep("notebooks", folder)
-    assert (
-        refusal.exit_code == 1 and LESSONS[0].name in refusal.output and "--force" in refusal.output
-    )
+    assert refusal.exit_code == 1 and LESSONS[0].name in refusal.output
     assert (folder / LESSONS[0]).read_text() == "my answers" and not (
         folder / "index.ipynb"
     ).exists()
@@ -40,50 +40,53 @@ def test_a_students_copy_lacks_the_solutions_and_nothing_else(tasep, lesson):
     copy, original = (nbformat.read(folder / lesson, 4) for folder in [Path("class"), ORIGINALS])
     nbformat.validate(copy)
     assert not any("Solution</summary>" in c.source or c.get("outputs") for c in copy.cells)
-    # Only Markdown goes, so the copy runs as the original does under nbval.
-    sources = [cell.source for cell in copy.cells]
-    removed = [cell for cell in original.cells if cell.source not in sources]
-    assert [cell.cell_type for cell in removed] == ["markdown"] * 4
+    # The code is the same, so the copy runs as the original does under nbval.
+    kept = [cell for cell in original.cells if "solution" not in tags(cell)]
+    assert len(kept) == len(original.cells) - 4
+    for ours, theirs in zip(copy.cells, kept, strict=True):
+        if ours.cell_type == "code" or ".ipynb" not in theirs.source:
+            assert ours.source == theirs.source
 
 
-@pytest.fixture
-def prepared(tmp_path, monkeypatch):
-    """Edits lesson 2 of the originals, as a lecturer does who prepares a class."""
-    root = shutil.copytree(ORIGINALS, tmp_path / "notebooks")
-    monkeypatch.setattr("tasep_core.reproduce._catalogue.ROOT", root)
-    monkeypatch.setattr("tasep_core.course._copies.ROOT", root)
-    notebook = nbformat.read(root / LESSONS[1], 4)
-    return notebook.cells, lambda: nbformat.write(notebook, root / LESSONS[1])
+def test_the_stored_lessons_are_up_to_date():
+    stored = (REPOSITORY / "tasep_core/course/lessons.json").read_bytes()
+    assert stored == stored_lessons(), "run `make hand-outs`"
 
 
 @pytest.mark.parametrize("option", ["--student", "--nbgrader"])
-def test_what_a_lecturer_typed_as_an_answer_is_not_handed_out(tasep, prepared, option):
-    cells, save = prepared
-    assert tasep("notebooks", "before", option).exit_code == 0
-    for cell in cells:
-        if {"answer", "explanation"} & set(tags(cell)):
-            cell.source = "secret = 42\n" + cell.source
-    save()
-    assert tasep("notebooks", "after", option).exit_code == 0
-    before, after = (next(Path(name).rglob(LESSONS[1].name)) for name in ["before", "after"])
-    assert after.read_bytes() == before.read_bytes()
+def test_only_the_lessons_are_handed_out_and_no_link_is_dead(tasep, option):
+    assert tasep("notebooks", "class", option).exit_code == 0
+    copies = sorted(Path("class").rglob("*.ipynb"))
+    assert [path.name for path in copies] == [lesson.name for lesson in LESSONS]
+    for path in copies:
+        for link in re.findall(r"\]\((?!http)([^)]*)\)", path.read_text(encoding="utf-8")):
+            assert (path.parent / link).exists()
 
 
-@pytest.mark.parametrize(
-    ("source", "cell_tags", "said"),
-    [
-        ("def my_mean(model):\n    return 1", [], "sets my_mean"),
-        ("mean, variance = 1, 2", [], "sets mean"),
-        ("J2 = 2 / 5  # your answer", ["answer"], "may hold an answer"),
-    ],
-)
-def test_an_answer_without_a_stub_is_named(tasep, prepared, source, cell_tags, said):
-    cells, save = prepared
-    cells.append(nbformat.v4.new_code_cell(source, metadata={"tags": cell_tags}))
-    save()
-    refusal = tasep("notebooks", "class", "--student")
-    assert refusal.exit_code == 1 and said in refusal.output and not Path("class").exists()
-    assert f"cell {len(cells)} of" in refusal.output and LESSONS[1].name in refusal.output
+@pytest.mark.parametrize("option", ["--student", "--nbgrader"])
+def test_nothing_that_a_lecturer_typed_is_handed_out(tasep, tmp_path, monkeypatch, option):
+    root = shutil.copytree(ORIGINALS, tmp_path / "notebooks")
+    monkeypatch.setattr("tasep_core.reproduce._catalogue.ROOT", root)
+    notebook = nbformat.read(root / LESSONS[1], 4)
+    notebook.cells.append(nbformat.v4.new_code_cell())
+    for cell in notebook.cells:
+        cell.source += "\n# my working"
+    for path in [LESSONS[1], "mine.ipynb", "course/mine.ipynb"]:
+        nbformat.write(notebook, root / path)
+    assert tasep("notebooks", "class", option).exit_code == 0
+    copies = [path.read_bytes() for path in Path("class").rglob("*.ipynb")]
+    assert len(copies) == 6 and not any(b"my working" in copy for copy in copies)
+
+
+def test_a_second_course_never_removes_a_lecturers_exercises(tasep):
+    assert tasep("notebooks", "graded", "--nbgrader").exit_code == 0
+    (lesson,) = Path("graded/source/lesson2").glob("*.ipynb")
+    lesson.write_text("with my exercise")
+    refusal = tasep("notebooks", "graded", "--nbgrader")
+    assert refusal.exit_code == 1 and lesson.name in refusal.output
+    assert "--force" not in refusal.output
+    assert tasep("notebooks", "graded", "--nbgrader", "--force").exit_code != 0
+    assert lesson.read_text() == "with my exercise"
 
 
 def install_cell(tasep, source):

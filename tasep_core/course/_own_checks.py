@@ -1,10 +1,4 @@
-"""Checks for exercises of your own. They print a verdict, and a wrong answer raises no error.
-
-Only while nbgrader runs the notebook does it raise one, so that the cell loses its points.
-
-The comparisons are made by `tasep_core._judge`, as in the lessons. A `with verdict()` block prints
-the message of a `Wrong` that is raised inside it, and "Correct" if it runs to its end.
-"""
+"""`display.check` and `display.check_mean`, for a lecturer's own exercises."""
 
 from __future__ import annotations
 
@@ -13,10 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tasep_core._judge.comparing import WrongEntry, WrongShape, find_mismatch
-from tasep_core._judge.reading import read_numbers
-from tasep_core._judge.samples import fault_in_mean
-from tasep_core._judge.verdict import Wrong, verdict
+from tasep_core._checks import Floats
+from tasep_core.course._judge import STANDARD_ERRORS, Wrong, are_right, read_numbers, verdict
+
+_ERRORS_OF_A_MEAN = 4  # Right samples miss by more once in 16,000 checks.
+_ROUNDING = 1e-9  # Samples that do not vary may still miss by this relative error.
+# The error of a variance depends on the kurtosis, which we must take from the samples. We assume at
+# least a Gaussian's, and cap it far above an exponential law's 9, lest wild samples excuse all.
+_KURTOSIS_RANGE = 3, 50
 
 
 def check(answer: Any, expected: ArrayLike, tolerance: ArrayLike | None = None) -> None:
@@ -52,12 +50,13 @@ def check(answer: Any, expected: ArrayLike, tolerance: ArrayLike | None = None) 
         else:
             values = read_numbers(answer)
 
-        mismatch = find_mismatch(values, truth, tolerance)
-        if isinstance(mismatch, WrongShape):
+        if values.shape != truth.shape:
             raise Wrong(f"Expected an array of shape {truth.shape}, not {values.shape}.")
-        if isinstance(mismatch, WrongEntry):
-            fault = "needs more digits" if mismatch.lacks_digits else "is not right"
-            raise Wrong(f"Not yet: {mismatch.value:.10g} {fault}.")
+        for place in np.flatnonzero(~are_right(values, truth, tolerance))[:1]:
+            value, right = float(values.flat[place]), float(truth.flat[place])
+            is_rounded = value != 0 and any(value == round(right, digits) for digits in range(1, 8))
+            fault = "needs more digits" if is_rounded else "is not right"
+            raise Wrong(f"Not yet: {value:.10g} {fault}.")
 
 
 def check_mean(samples: Any, expected: float, std: float | None = None) -> None:
@@ -88,6 +87,20 @@ def check_mean(samples: Any, expected: float, std: float | None = None) -> None:
         values = read_numbers(samples).ravel()
         if values.size < 2 or not np.isfinite(values).all():
             raise Wrong("Expected many samples, all finite.")
-        fault = fault_in_mean(values, expected, std)
-        if fault is not None:
-            raise Wrong(f"Not yet: {fault}.")
+        own_std = values.std(ddof=1)
+        if std is not None and not _has_std(values, std):
+            raise Wrong(f"Not yet: the samples vary too {'much' if own_std > std else 'little'}.")
+        allowance = _ERRORS_OF_A_MEAN * (own_std if std is None else std) / np.sqrt(values.size)
+        if std is None and allowance >= abs(expected) > 0:  # Almost anything would pass.
+            raise Wrong("Not yet: the samples vary too much, or are too few, to tell their mean.")
+        if abs(values.mean() - expected) > allowance + _ROUNDING * abs(expected):
+            raise Wrong(f"Not yet: a mean of {values.mean():.6g} is not right.")
+
+
+def _has_std(values: Floats, std: float) -> bool:
+    """The logarithm of the variance of n samples has the error √((kurtosis − 1)/(n − 1))."""
+    if std == 0 or np.ptp(values) == 0:
+        return bool(std == np.ptp(values))
+    kurtosis = np.mean((values - values.mean()) ** 4) / values.var() ** 2
+    error = np.sqrt((np.clip(kurtosis, *_KURTOSIS_RANGE) - 1) / (values.size - 1))
+    return bool(abs(np.log(values.var(ddof=1) / std**2)) <= STANDARD_ERRORS * error)
