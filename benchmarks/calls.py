@@ -39,12 +39,15 @@ for delay in [0.2, 0.5, 1, 2, 3]:
     except KeyboardInterrupt:
         print(time.perf_counter() - sent)
 """
-# The notebook but for its live cell. The stills load what a first redraw would.
+# The notebook but for its live cells. The stills load what a first redraw would.
 EXPLORER = """
-source = open("notebooks/explorer.py", encoding="utf-8").read().rpartition("# %%")[0]
-source = source.replace("display(Image(picture))", "pass")
+import io, jupytext, matplotlib.pyplot as plt
+plt.switch_backend("agg")
+plt.show = lambda: (plt.savefig(io.BytesIO()), plt.close())
 names = {"print": len}
-exec(compile(source, "notebooks/explorer.py", "exec"), names)  # Steps are read from their file.
+for cell in jupytext.read("notebooks/explorer.py").cells:
+    if cell.cell_type == "code" and "skip-execution" not in cell.metadata.get("tags", []):
+        exec(cell.source, names)
 exit_view, beta_view, phase_view = names["exit_view"], names["beta_view"], names["phase_view"]
 """
 
@@ -78,8 +81,8 @@ GROWTH = [
 ]
 # The first redraw of each of the explorer's views, at its largest size.
 REDRAWS = [
-    "exit_view(50, 1000, 'finite', 1, 1, 1, back_factor=0.5, exact=False)",
-    "beta_view(50, 1000, exact=False)",
+    "exit_view(50, 1000)",
+    "beta_view(50, 1000)",
     "phase_view(1, 1, 500)",
 ]
 # The slowest to stop among the samplers, the formulas and the master equation.

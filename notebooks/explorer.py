@@ -173,7 +173,7 @@ def exit_view(
 def is_quick(model):
     """Whether the exact law takes under a second. These bounds were found by trial."""
     if model.back_rate > 0:
-        return count_configurations(model) <= 2000 and model.L <= 60
+        return count_configurations(model) <= 500 and model.L <= 60
     if model.footprint > 1:
         return count_configurations(model) <= 20_000
     is_packed = model.start[-1] == model.N

@@ -86,86 +86,65 @@ def page(browser):
         yield page
 
 
-def assert_on_screen(page, tab):
-    """The tabs, the controls, the picture and the numbers, whole and without any scrolling."""
-    expect(tab).to_contain_text("Ready.")
-    parts = [page.locator(".tasep-tabs > .widget-hbox"), tab.locator("img")]
-    parts += tab.locator(".widget-inline-hbox:visible").all()
-    assert len(parts) >= 10
-    for part in parts:
-        expect(part).to_be_in_viewport(ratio=0.99)
+def test_the_explorer_answers_its_controls_also_after_a_reload(lab, page):
+    def panel(place):
+        """JupyterLab draws only the cells that are near the screen."""
+        page.evaluate(
+            """place => {
+                const notebook = jupyterapp.shell.currentWidget.content;
+                const isLive = cell => cell.model.sharedModel.source.startsWith("with_sliders");
+                const cell = notebook.widgets.filter(isLive)[place];
+                return notebook.scrollToItem(notebook.widgets.indexOf(cell), "start");
+            }""",
+            place,
+        )
+        label = ["footprint", "lattice", "alpha"][place]
+        found = page.locator(".widget-interact", has=page.get_by_text(label, exact=True))
+        return found.filter(has_not_text="footprint") if place == 1 else found
 
-
-def test_run_all_leaves_the_explorer_on_a_small_screen(lab, page):
-    page.set_viewport_size({"width": 1366, "height": 768})
-    page.goto(lab.format("copies/explorer.ipynb"))
-    page.wait_for_function(IDLE)
-    expect(page.locator(".jp-FileBrowser")).to_be_visible()
-    page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
-    tab = page.locator(".tasep-tabs > .widget-vbox:visible")
-    for title, name, before, after in [
-        ("Exit time", "exit", "N = 8, L = 60", "N = 9, L = 60"),
-        ("β against N", "beta", "at N = 30", "at N = 31"),
-        ("Open lattice", "open", "α = 0.30", "α = 0.31"),
-    ]:
-        if name != "exit":  # A click would scroll to the first tab, which must not need it.
-            page.get_by_role("button", name=title).click()
-        expect(tab).to_contain_text(before)
-        assert_on_screen(page, tab)
-        picture = tab.locator("img").get_attribute("src")
-        tab.locator(".noUi-handle").first.press("ArrowRight")
-        expect(tab).to_contain_text(after)
-        expect(tab.locator("img")).not_to_have_attribute("src", picture)
-        assert_on_screen(page, tab)
-        screenshot(page, f"explorer_{name}")
-
-    def type_value(label, value):
-        readout = tab.locator(".widget-slider", has=page.get_by_text(label, exact=True))
-        readout.locator(".widget-readout").fill(value)
+    def type_value(view, label, value):
+        slider = view.locator(".widget-slider", has=page.get_by_text(label, exact=True))
+        slider.locator(".widget-readout").fill(value)
         page.keyboard.press("Enter")
 
-    page.get_by_role("button", name="Exit time").click()
-    expect(tab).to_contain_text("N = 9, L = 60")
-    tab.get_by_label("pin this curve").check()
-    tab.get_by_label("logarithmic density").check()
-    type_value("L", "5")
-    expect(tab).to_contain_text("N = 5, L = 5, finite: the mean exit time is exactly")
-    expect(tab.locator(".widget-readout").first).to_have_text("5")
-    expect(tab.get_by_label("start")).to_be_disabled()
-    expect(tab).to_contain_text("Pinned: N = 9, L = 60")
-    assert_on_screen(page, tab)
-    screenshot(page, "explorer_pinned")
+    page.set_viewport_size({"width": 1366, "height": 900})
+    page.goto(lab.format("copies/explorer.ipynb"))
+    page.wait_for_function(IDLE)
+    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+    for place, before, after in [
+        (2, "current is 0.2100", "current is 0.2139"),
+        (1, "At N = 30", "At N = 31"),
+        (0, "N=8, L=60", "N=9, L=60"),
+    ]:
+        view = panel(place)
+        expect(view).to_contain_text(before)
+        picture = view.locator("img").get_attribute("src")
+        view.locator(".noUi-handle").first.press("ArrowRight")
+        expect(view).to_contain_text(after)
+        expect(view.locator("img")).not_to_have_attribute("src", picture)
+        screenshot(page, f"explorer_{place}")
 
-    type_value("N", "50")  # The browser must not cut this to the limit, which is still 5.
-    type_value("L", "1000")
-    expect(tab).to_contain_text("N = 50, L = 1000")
-    type_value("back / hop", "0.9")
-    expect(tab).to_contain_text("back / hop stops at 0.9")
-    expect(tab).to_contain_text("No exact curve")
-    expect(tab).to_contain_text("the long-lattice estimate")
-    screenshot(page, "explorer_dearest")
-    for part in [tab.locator("img"), tab.get_by_text("Lower N or L for more")]:
-        expect(part).to_be_in_viewport(ratio=0.99)
-
-    tab.get_by_label("lattice").select_option("ring")
-    expect(tab).to_contain_text("stationary current is exactly")
-    assert_on_screen(page, tab)
-    screenshot(page, "explorer_ring")
-    tab.get_by_text("The Python for this view").click()
-    expect(tab.locator("pre")).to_contain_text('Tasep(N, L, lattice="ring", back_rate=0.9)')
-    tab.locator("pre").scroll_into_view_if_needed()
-    screenshot(page, "explorer_python")
+    view.get_by_label("pin").check()
+    type_value(view, "L", "5")
+    expect(view).to_contain_text("Nothing is drawn: N = 9 particles do not fit on L = 5 sites")
+    type_value(view, "L", "80")
+    expect(view).to_contain_text("N=9, L=80")
+    expect(view.locator("img")).to_have_count(1)
     assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
 
-    # The tabs must also answer after the page is loaded again.
     page.evaluate("jupyterapp.shell.currentWidget.context.save()")
     page.goto(lab.format("copies/explorer.ipynb"))
     page.wait_for_function(IDLE)
-    page.evaluate(
-        "(n => n.scrollToItem(n.widgets.length - 1))(jupyterapp.shell.currentWidget.content)"
-    )
-    page.get_by_role("button", name="Open lattice").click()
-    expect(tab).to_contain_text("α = 0.31")
+    view = panel(0)
+    type_value(view, "N", "12")
+    expect(view).to_contain_text("N=12, L=80")
+    expect(view.locator("img")).to_have_count(1)
+    for theme in ["Dark", "Light"]:
+        choice = {"theme": f"JupyterLab {theme}"}
+        page.evaluate("c => jupyterapp.commands.execute('apputils:change-theme', c)", choice)
+        expect(page.locator("body")).to_have_attribute("data-jp-theme-name", choice["theme"])
+        expect(page.locator("#jupyterlab-splash")).to_have_count(0)
+        screenshot(page, f"explorer_{theme.lower()}")
 
 
 def test_a_player_is_a_still_until_its_cell_has_run_and_then_needs_no_kernel(lab, page):
