@@ -28,12 +28,13 @@ OPTIONS = {
     "entry_rate": [0, 0.875],
     "entry_until": [None, 1.25],
     "speeds": [None, (0.75, 1.25)],
+    "detach_rate": [0, (0.375, 0, 0.5, 0.125, 0.25)],
 }
 CELLS = [dict(zip(OPTIONS, values, strict=True)) for values in itertools.product(*OPTIONS.values())]
 
 
-def has_a_meaning(lattice, hop_rate, exit_rate, back_rate, entry_rate, entry_until, speeds, **_):
-    if speeds and entry_rate:
+def has_a_meaning(lattice, hop_rate, exit_rate, back_rate, entry_rate, entry_until, speeds, **rest):
+    if (speeds and entry_rate) or (rest["detach_rate"] and lattice != "finite"):
         return False
     if lattice == "infinite" and (back_rate or hop_rate != 1.5):
         return False
@@ -43,14 +44,21 @@ def has_a_meaning(lattice, hop_rate, exit_rate, back_rate, entry_rate, entry_unt
 
 
 MODELS = [Tasep(N, L, **cell) for cell in CELLS if has_a_meaning(**cell)]
+# Of those that detach, a third is enough to meet each pair of options.
+MODELS = [m for m in MODELS if not m.detach_rate] + [m for m in MODELS if m.detach_rate][::3]
+TWO_OPEN_ENDS = Tasep(N, L, hop_rate=1.5, back_rate=0.75, detach_rate=[0.75, 0, 0, 0, 0])
+MODELS += [
+    TWO_OPEN_ENDS.replace(**changes)
+    for changes in [{}, {"start": (5, 2), "footprint": 2}, {"exit_rate": 0}]
+]
 each_model = pytest.mark.parametrize("model", MODELS, ids=lambda model: repr(model)[15:])
 
 
 class Reference:
-    """A state is how many of the first N have left, and the others' sites, the oldest first."""
+    """A state is where each of the first N has gone, if it has, and the sites, the oldest first."""
 
     def __init__(self, model):
-        self.model, self.states, jumps = model, [(0, model.start[::-1])], []
+        self.model, self.states, jumps = model, [((None,) * N, model.start[::-1])], []
         for i, state in enumerate(self.states):
             for following, rate, kind in self.moves(*state):
                 if following not in self.states:
@@ -62,10 +70,17 @@ class Reference:
             for Q in [self.Q] if kind == "entry" else [self.Q, self.without_entry]:
                 Q[i, j] += rate
                 Q[i, i] -= rate
-            self.net_hops[i] += -rate if kind == "back" else rate
+            if model.detach_rate:  # Then only the exit's current counts.
+                self.net_hops[i] += (L + 1) * rate * (kind == "exit")
+            else:
+                self.net_hops[i] += -rate if kind == "back" else rate
         self.occupied = np.array([[x in s for x in range(1, L + 1)] for _, s in self.states])
-        self.positions = np.array([([L + 1] * gone + list(s))[:N] for gone, s in self.states])
+        self.positions = np.array([self.places(gone, iter(s)) for gone, s in self.states])
         self.busy = self.occupied.any(axis=1)
+
+    @staticmethod
+    def places(gone, sites):
+        return [next(sites) if place is None else place for place in gone]
 
     def moves(self, gone, sites):
         model, ring = self.model, self.model.lattice == "ring"
@@ -74,14 +89,22 @@ class Reference:
             covered = [x + i for x in sites for i in range(model.footprint)]
             return len({x % L if ring else x for x in covered}) == len(covered)
 
+        present = [particle for particle in range(N) if gone[particle] is None]
+
+        def without(k, place):
+            now_gone = [place if [each] == present[k : k + 1] else gone[each] for each in range(N)]
+            return tuple(now_gone), (*sites[:k], *sites[k + 1 :])
+
         for k, site in enumerate(sites):
-            speed = model.speeds[gone + k] if model.speeds else 1
+            speed = model.speeds[present[k]] if model.speeds else 1
+            if model.detach_rate and model.detach_rate[site - 1]:
+                yield without(k, 0), model.detach_rate[site - 1], "detach"
             for step, site_rate in [(1, rate_of(model, min(site, L))), (-1, model.back_rate)]:
                 rate = speed * site_rate
                 target = (site + step - 1) % L + 1 if ring else site + step
                 after = (*sites[:k], target, *sites[k + 1 :])
-                if model.lattice == "finite" and target > L:
-                    yield (min(gone + 1, N), sites[1:]), rate, "exit"
+                if rate and model.lattice == "finite" and target > L:
+                    yield without(0, L + 1), rate, "exit"
                 elif rate and 1 <= target <= FAR and fits(after):
                     yield (gone, after), rate, "back" if step < 0 else "hop"
         if model.entry_rate and fits((*sites, 1)):
@@ -117,6 +140,13 @@ class Reference:
         rest = np.linalg.solve(-self.without_entry[waiting][:, waiting], np.ones(waiting.sum()))
         return means[0] + still @ (rest - means)
 
+    def has_passed(self, particle, site, t):
+        """The chance of that by the time t. Unlike its mean time, it is finite with detachment."""
+        waiting = np.ix_(*[self.positions[:, particle] <= site] * 2)
+        stop = min(t, self.model.entry_until or t)
+        chances = expm(self.Q[waiting] * stop) @ expm(self.without_entry[waiting] * (t - stop))
+        return 1 - chances[0].sum() if self.positions[0, particle] <= site else 1
+
     def stationary(self):
         weights = null_space(self.Q.T)[:, 0]
         weights /= weights.sum()
@@ -144,6 +174,8 @@ def obstacles(model, *names):
         "start": model.start == (2, 5),
         "footprint": model.footprint > 1,
         "speeds on a ring": model.speeds and model.lattice == "ring",
+        "speeds that detach": model.speeds and model.detach_rate,
+        "detach_rate in the bulk": model.detach_rate not in (0, TWO_OPEN_ENDS.detach_rate),
     }
     return [name.split()[0] for name in names if has.get(name, getattr(model, name, None))]
 
@@ -157,13 +189,24 @@ def answer(call, reasons):
     return None
 
 
-NOT_COVERED = {"last_passage": ["ring", "back_rate"], "random_sequential": ["infinite"]}
+NOT_COVERED = {
+    "last_passage": ["ring", "back_rate"],
+    "random_sequential": ["infinite", "detach_rate in the bulk"],
+}
 NO_EXIT = ["ring", "entry_rate"]
-NO_FORMULA = [*NO_EXIT, "entry_until", "hop_rate", "back_rate", "footprint", "speeds"]
+NO_FORMULA = [
+    *NO_EXIT,
+    "entry_until",
+    "hop_rate",
+    "back_rate",
+    "footprint",
+    "speeds",
+    "detach_rate",
+]
 
 
 def test_combinations_without_a_meaning_are_refused():
-    assert len(MODELS) == 128 + 8 + 32
+    assert len(MODELS) == 128 + 8 + 32 + 43 + 3
     for cell in CELLS:
         if not has_a_meaning(**cell):
             with pytest.raises(
@@ -184,7 +227,10 @@ def test_every_option_and_function_is_in_the_table():
 
 @each_model
 def test_exact_exit_times(model):
-    exact, no_chain = reference(model), obstacles(model, *NO_EXIT, "entry_until")
+    exact, no_chain = (
+        reference(model),
+        obstacles(model, *NO_EXIT, "entry_until", "speeds that detach"),
+    )
     for method, reasons in [
         ("auto", no_chain),
         ("master_equation", no_chain),
@@ -199,7 +245,7 @@ def test_exact_exit_times(model):
     if mean := answer(lambda: tc.rational_mean(model), no_chain):
         assert_close(float(mean), exact.transform(0)[1])
     if transform := answer(
-        lambda: tc.laplace_transform(model), no_chain + obstacles(model, "back_rate")
+        lambda: tc.laplace_transform(model), no_chain + obstacles(model, "back_rate", "detach_rate")
     ):
         assert_close(float(transform.subs(sympy.Symbol("s"), 0.5)), exact.transform(0.5)[0])
 
@@ -208,7 +254,7 @@ def test_exact_exit_times(model):
 def test_the_matrix(model):
     if result := answer(
         lambda: tc.markov_matrix(model),
-        obstacles(model, "infinite", "entry_until", "speeds on a ring"),
+        obstacles(model, "infinite", "entry_until", "speeds on a ring", "speeds that detach"),
     ):
         (M, states), exact = result, reference(model)
         expected = dict.fromkeys(states, 0)
@@ -231,7 +277,7 @@ def test_sampled_exit_times(model):
 @each_model
 def test_the_first_exit(model):
     exact = reference(model)
-    reasons = ["entry_rate"] if model.entry_rate else obstacles(model, "ring")
+    reasons = ["entry_rate"] if model.entry_rate else obstacles(model, "ring", "detach_rate")
     if law := answer(lambda: tc.exit_time_law(model, exits=1), reasons):
         _, mean, square = exact.transform(0, exits=1)
         expected = [mean, square - mean**2, exact.at(TIME)[exact.waiting_for(1)].sum()]
@@ -257,7 +303,10 @@ def test_averages_at_a_time(model, method):
         (partial(tc.sample_signal, weights=weights), exact.occupied @ weights),
     ]:
         call = partial(average, model, [TIME], histories, method=method, rng=2)
-        estimate = answer(call, obstacles(model, *NOT_COVERED.get(method, [])))
+        reasons = obstacles(model, *NOT_COVERED.get(method, []))
+        if average is tc.mean_positions:
+            reasons += obstacles(model, "detach_rate")
+        estimate = answer(call, reasons)
         if estimate is None:
             continue
         expected = probabilities @ values
@@ -283,7 +332,11 @@ def test_each_particle(model, method):
     marks = [L] if method == "random_sequential" else [3, L]
     reasons += obstacles(model, "ring")
     T = answer(lambda: tc.sample_passages(model, 10_000, sites=marks, **options), reasons)
-    if T is not None:
+    if T is not None and model.detach_rate:
+        for t in [TIME, 40]:
+            p = np.array([[exact.has_passed(k, site, t) for site in marks] for k in range(N)])
+            assert_near((t >= T).mean(axis=0), np.sqrt(abs(p * (1 - p)) / len(T)), p)
+    elif T is not None:
         expected = [[exact.passage(particle, site) for site in marks] for particle in range(N)]
         assert_near(T.mean(axis=0), stats.sem(T), expected)
 
@@ -348,7 +401,9 @@ def test_a_history_takes_only_possible_steps_and_is_drawn_as_it_is(model, axes):
     numbers, end = [], L if model.lattice == "finite" else FAR
     for sites in history.positions([0, *history.times]):
         on = tuple(site for site in sites if 1 <= site <= end)
-        numbers.append(exact.states.index((int((sites[:N] > end).sum()), on)))
+        numbers.append(
+            exact.states.index((tuple(None if site in on else site for site in sites[:N]), on))
+        )
     for time, (before, after) in zip(history.times, itertools.pairwise(numbers), strict=True):
         Q = exact.without_entry if time > (model.entry_until or np.inf) else exact.Q
         assert Q[before, after] > 0

@@ -57,6 +57,7 @@ OPTIONS = {
     "footprint": (2, Feature.FOOTPRINT),
     "entry_until": (0, Feature.END_OF_ENTRY),
     "speeds": ([1, 2], Feature.SPEEDS),
+    "detach_rate": (0.1, Feature.DETACHMENT),
 }
 
 
@@ -70,6 +71,7 @@ def test_every_option_has_a_feature_so_that_no_method_can_ignore_it(option):
 
 def test_an_option_that_changes_nothing_is_no_feature():
     model = Tasep(2, 4, hop_rate=[2, 2, 2, 5], exit_rate=2, start=[3, 2], speeds=[1, 1])
+    model = model.replace(detach_rate=[0] * 4)
     assert Rules(model).features == [Feature.FINITE]
 
 
@@ -117,6 +119,8 @@ CALLS = {
         {"lattice": "ring", "speeds": [1, 2]},
         {"entry_rate": 1},
         {"entry_rate": 1, "entry_until": 1},
+        {"detach_rate": [0, 1, 0]},
+        {"detach_rate": 1, "speeds": [1, 2]},
     ],
 )
 def test_each_function_that_a_refusal_recommends_takes_the_model(options, back_rate, exit_rate):

@@ -82,6 +82,10 @@ def occupied_sites(history: History, times: Floats) -> list[Integers]:
     if history.model.speeds and Rules(history.model).is_ring:
         # The rear particle of the start need no longer be on the lowest site.
         return list(history.positions(times)[:, ::-1])
+    if history.model.speeds and Rules(history.model).detaches:
+        # To keep its colour each particle keeps its index, so one that is gone goes out of sight.
+        sites, L = history.positions(times)[:, ::-1], history.model.L
+        return list(np.where((sites == 0) | (sites > L), L + 2, sites))
     return [np.flatnonzero(row) + 1 for row in history.occupancy(times)]
 
 

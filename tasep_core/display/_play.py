@@ -140,6 +140,7 @@ def _model_for_the_browser(model: Tasep) -> dict[str, Any]:
         "start": rules.start[::-1],  # from the front, like the speeds
         "rates": rules.rate_table.tolist(),
         "backRate": rules.back_rate,
+        "detachRates": rules.detach_rates.tolist() if rules.detaches else None,
         "entryRate": rules.entry_rate,
         "entryUntil": model.entry_until,
         "footprint": rules.footprint,

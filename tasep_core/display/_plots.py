@@ -108,9 +108,10 @@ def plot_space_time(history: History, *, ax: Axes | None = None) -> Axes:
     """Draw the covered sites against time, which runs upwards.
 
     Long lattices are coarse-grained. If the history has at most 20 particles and 20,000 events,
-    the path of each particle is also drawn as a line, which shows even the shortest stay. With
-    `speeds`, the colours of the lines show those. Even in a crowd the slowest particles, and the
-    fastest, then get their lines if they keep within these numbers.
+    the path of each particle is also drawn as a line, which shows even the shortest stay. It ends
+    in a cross if the particle detaches. With `speeds`, the colours of the lines show those. Even in
+    a crowd the slowest particles, and the fastest, then get their lines if they keep within these
+    numbers.
 
     Parameters
     ----------

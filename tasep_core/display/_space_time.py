@@ -145,6 +145,10 @@ def _draw_path(ax: Axes, history: "History", particle: int, end: float, colour: 
     sites = np.append(first_site, history.sites[is_own_event])
     arrival_times = np.append(0, hop_times)
     departure_times = np.append(hop_times, end)
+    if len(hop_times) > 0 and sites[-1] == 0:  # It detaches, which ends its path with a cross.
+        ax.plot(sites[-2], hop_times[-1], "x", color=colour, markersize=5)
+        sites, arrival_times, departure_times = sites[:-1], arrival_times[:-1], hop_times
+        hop_times = hop_times[:-1]
     stays = _segments(sites, arrival_times, sites, departure_times)
     lines = np.vstack([stays, _hop_segments(model, sites, hop_times)])
 

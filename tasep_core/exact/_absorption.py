@@ -88,7 +88,7 @@ class Absorption:
             # particle would. From any configuration, the mean time to the end is thus at most one
             # crossing time for each exit. By Markov's inequality, each period that is e times as
             # long divides the sf by e or more, so after n periods the sf is at most exp(−n).
-            crossing_time = _lone_crossing_time(rules)
+            crossing_time = _longest_wait_for_an_exit(rules, self._jumps)
             period = math.e * rules.exits * crossing_time
             # A backward drift can make the exit far slower than any single hop.
             self._slowest_rate = 1 / crossing_time
@@ -143,11 +143,15 @@ class Absorption:
         return Uniformization(tick)
 
 
-def _lone_crossing_time(rules: Rules) -> float:
+def _longest_wait_for_an_exit(rules: Rules, jumps: sparse.csr_array) -> float:
     """The mean exit time of the slowest particle, alone and as far back as it can be."""
     with np.errstate(over="ignore"):
         time = float(rules.stays_from(rules.first_site).sum() / rules.slowest_speed)
     with refusing_past_double_precision(rules):
+        if rules.detaches:  # That may take far less. No mean exceeds their sum over all starts.
+            size = jumps.shape[0]
+            time_spent = time_spent_solver(jumps, goal=size - 1, groups=np.ones((1, size)))
+            time = min(time, float(time_spent(np.ones(size)).sum()))
         require_finite(time * time)  # The variance is of this order, and must fit in a double.
     return time
 

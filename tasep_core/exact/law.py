@@ -57,8 +57,8 @@ def exit_time_law(
         The formulas need equal hop rates. ``"pfaffian"`` takes any start and any `exit_rate` on
         the finite lattice. On the infinite one, ``"wronskian"`` takes any start, and
         ``"laguerre"`` a start without gaps. ``"master_equation"`` takes any rates, backward hops,
-        footprints and speeds, on small lattices. ``"auto"`` takes a formula wherever one applies,
-        and otherwise the master equation.
+        footprints, and either speeds or detachment, on small lattices. ``"auto"`` takes a formula
+        wherever one applies, and otherwise the master equation.
     progress
         Whether to show a bar, here and in each later call of the law; by default, when the work is
         long and someone is watching.
@@ -188,7 +188,7 @@ class _ExitTimeLaw(_Law):
 
     def _evaluate(self, x: Floats) -> Floats:
         values = self._solution(x)
-        if self._rules.hops_to_exit > 1:
+        if (self._rules.N if self._rules.detaches else self._rules.hops_to_exit) > 1:
             # A sum of two or more waiting times has a density of exactly 0 at t = 0. The formulas
             # are interpolated in ln t, so they cannot give that value.
             values[PDF, x == 0] = 0

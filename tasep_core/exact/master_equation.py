@@ -41,7 +41,7 @@ _RECURRENT_CONFIGURATIONS = Limit(
     2**17, "configurations in the master equation of a ring or with entry", "use sample_stationary"
 )
 _BACKWARD_CONFIGURATIONS = Limit(
-    2 * 10**5, "configurations with backward hops", "use sample_exit_times"
+    2 * 10**5, "configurations with backward hops or detachment", "use sample_exit_times"
 )
 _CONFIGURATIONS = Limit(5 * 10**6, "configurations in the master equation", "use sample_exit_times")
 _COUNTED_PARTICLES = Limit(
@@ -51,8 +51,8 @@ _COUNTED_PARTICLES = Limit(
 State = tuple[int, ...]  # a configuration, as its occupied sites in increasing order
 
 # The label of a hop says which rate it has. A forward hop is labelled by the site that it leaves,
-# and the other hops by these numbers. A label is an index into `rates_by_label`, so −1 picks
-# its last element.
+# detaching by L plus that site, and the other hops by these numbers. A label is an index into
+# `rates_by_label`, so −1 picks its last element.
 ENTRY = 0
 BACKWARD = -1
 
@@ -97,6 +97,9 @@ def possible_hops(rules: Rules, state: State) -> Iterator[tuple[int, int, State]
             elif rules.is_ring:  # It goes round from site 1 to site L.
                 yield BACKWARD, k, (*state[1:], L)
 
+        if rules.detaches:
+            yield L + site, k, (*state[:k], *state[k + 1 :])
+
 
 def _neighbours(rules: Rules, state: State) -> tuple[tuple[float, ...], tuple[float, ...]]:
     """For each particle, the site of the particle behind it, and that of the particle ahead."""
@@ -111,6 +114,8 @@ def general_chain(rules: Rules, limit: Limit | None = None) -> tuple[Chain, list
     rules.require(GENERAL, "density_profile or sample_exit_times")
     if rules.is_ring:
         rules.require(ON_A_RING, "sample_stationary or density_profile")
+    if rules.detaches:
+        rules.require(WITH_DETACHMENT, "sample_exit_times or density_profile")
     if rules.is_recurrent:
         _RECURRENT_SITES.enforce(rules.L, f"L = {rules.L}")
         usual_limit = _RECURRENT_CONFIGURATIONS
@@ -160,8 +165,8 @@ def general_chain(rules: Rules, limit: Limit | None = None) -> tuple[Chain, list
 
 
 def rates_by_label(rules: Rules) -> Floats:
-    """The rate of an entry, of a forward hop from each of the sites 1..L, and of a backward hop."""
-    return np.concatenate([[rules.entry_rate], rules.site_rates, [rules.back_rate]])
+    """The rate of entry, those of hopping and of detaching from each site, and the backward one."""
+    return np.hstack([rules.entry_rate, rules.site_rates, rules.detach_rates, rules.back_rate])
 
 
 def jump_rates(rules: Rules, chain: Chain) -> sparse.csr_array:
@@ -195,10 +200,13 @@ ORDERED = Scope(
 )
 GENERAL = Scope(
     "the master equation",
-    ORDERED.covers | {Feature.RING, Feature.ENTRY, Feature.BACKWARD_HOPS, Feature.EARLIER_EXIT},
+    ORDERED.covers
+    | {Feature.RING, Feature.ENTRY, Feature.BACKWARD_HOPS, Feature.EARLIER_EXIT}
+    | {Feature.DETACHMENT, Feature.TWO_OPEN_ENDS},
 )
-# On a ring, the occupied sites do not tell which particle is which.
+# On a ring, or if particles detach, the occupied sites do not tell which particle is which.
 ON_A_RING = Scope("the master equation of a ring", GENERAL.covers - {Feature.SPEEDS})
+WITH_DETACHMENT = ON_A_RING._replace(method="the master equation with detach_rate")
 
 
 def count_placements(rules: Rules, stop_past: float = math.inf) -> int:
@@ -399,8 +407,8 @@ def markov_matrix(model: Tasep) -> tuple[sparse.csr_array, list[tuple[int, ...]]
     Parameters
     ----------
     model
-        A `Tasep` on the finite lattice or the ring, without `entry_until`. On the ring it cannot
-        have `speeds`.
+        A `Tasep` on the finite lattice or the ring, without `entry_until`. On the ring, or with
+        `detach_rate`, it cannot have `speeds`.
 
     Returns
     -------
@@ -408,8 +416,8 @@ def markov_matrix(model: Tasep) -> tuple[sparse.csr_array, list[tuple[int, ...]]
         `M[i, j]` is the rate from `states[j]` to `states[i]`, and each column sums to 0.
     states : list of tuple
         The occupied sites of each configuration, in increasing order. `states[0]` is the start.
-        If the lattice empties for good, the empty lattice comes last. Without entry, a ring or
-        `back_rate`, M is lower triangular.
+        If the lattice empties for good, the empty lattice comes last. Without entry, a ring,
+        `back_rate` or `detach_rate`, M is lower triangular.
 
     Examples
     --------

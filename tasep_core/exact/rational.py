@@ -29,6 +29,7 @@ from tasep_core.exact.master_equation import (
     BACKWARD,
     GENERAL,
     ORDERED,
+    WITH_DETACHMENT,
     Chain,
     OrderedConfigurations,
     general_chain,
@@ -45,7 +46,9 @@ _RATIONAL_CONFIGURATIONS = Limit(
     2 * 10**5, "configurations in rational_mean", "use exit_time_law(model).mean()"
 )
 _RATIONAL_BACKWARD_CONFIGURATIONS = Limit(
-    2000, "configurations with backward hops in rational_mean", "use exit_time_law(model).mean()"
+    2000,
+    "configurations with backward hops or detachment in rational_mean",
+    "use exit_time_law(model).mean()",
 )
 _TRANSFORM_CONFIGURATIONS = Limit(
     2 * 10**4, "configurations in laplace_transform", "use exit_time_law"
@@ -102,7 +105,8 @@ def laplace_transform(model: Tasep) -> sympy.Expr:
     Parameters
     ----------
     model
-        A small `Tasep` that empties, without entry or `back_rate`. A rate of 0.1 means 1/10.
+        A small `Tasep` that empties, without entry, `back_rate` or `detach_rate`. A rate of 0.1
+        means 1/10.
 
     Returns
     -------
@@ -120,7 +124,8 @@ def laplace_transform(model: Tasep) -> sympy.Expr:
     """
     rules = Rules(model)
     rules.require_exit()
-    rules.require(GENERAL._replace(method="laplace_transform"), "sample_exit_times")
+    with_a_law = WITH_DETACHMENT if rules.detaches else GENERAL
+    rules.require(with_a_law._replace(method="laplace_transform"), "sample_exit_times")
     rules.require(
         ORDERED._replace(method="laplace_transform"), "exit_time_law or sample_exit_times"
     )
@@ -144,6 +149,9 @@ def _exact_hops(rules: Rules, chain: Chain) -> _Hops:
 
     @cache
     def rate_of(label: int, mover: int) -> fmpq:
+        if rules.detaches and label > rules.L:
+            rates = rules.model.detach_rate
+            return _as_fraction(rates[label - rules.L - 1] if isinstance(rates, tuple) else rates)
         rate = rules.model.back_rate if label == BACKWARD else rules.rate_of(label)
         speed = 1 if rules.model.speeds is None else rules.model.speeds[-1 - mover]
         return _as_fraction(rate) * _as_fraction(speed)

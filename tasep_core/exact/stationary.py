@@ -49,7 +49,8 @@ class StationaryState(NamedTuple):
     density
         The probability that each of the sites 1..L is occupied, of shape (L,).
     current
-        The net number of particles that cross a bond in unit time.
+        The net number of particles that cross a bond in unit time. With `detach_rate`, that bond is
+        the exit.
 
     Examples
     --------
@@ -67,8 +68,8 @@ def stationary_state(model: Tasep) -> StationaryState:
     """The exact stationary density and current.
 
     At equal hop rates, with any entry and exit rates, they come from a formula. Unequal hop
-    rates, and entry with backward hops or a footprint, go through the master equation, which needs
-    a short lattice.
+    rates, and entry with backward hops, a footprint or detachment, go through the master equation,
+    which needs a short lattice.
 
     Parameters
     ----------
@@ -178,7 +179,7 @@ def _master_equation(rules: Rules) -> StationaryState:
     P = weights / weights.sum()
     density = occupied @ P
 
-    if rules.back_rate > 0 and not rules.is_ring:
+    if (rules.back_rate > 0 or rules.detaches) and not rules.is_ring:
         # Forward and backward hops may nearly cancel, except at the exit, where none goes back.
         current = density[-1] * rules.site_rates[-1]
     else:

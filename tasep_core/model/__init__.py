@@ -76,6 +76,10 @@ class Tasep:
     speeds
         N positive factors, from the front to the rear. Each multiplies every rate of its particle:
         forwards, backwards and out. A model with entry cannot have them.
+    detach_rate
+        The rate at which a particle falls off the finite lattice: one number, or L numbers. It can
+        do so while it is blocked, and `speeds` do not scale this rate. The exit time is then the
+        time at which the lattice is empty, whichever way the particles went.
 
     Examples
     --------
@@ -101,6 +105,7 @@ class Tasep:
     footprint: int = 1
     entry_until: float | None = None
     speeds: tuple[_Rate, ...] | None = None
+    detach_rate: _Rate | tuple[_Rate, ...] = 0.0
     # Any other start was surely given by the user. Only for the step start must `replace` be told.
     _step_start_was_given = False
 
@@ -118,6 +123,7 @@ class Tasep:
         footprint: int = 1,
         entry_until: float | None = None,
         speeds: Iterable[_Rate] | None = None,
+        detach_rate: _Rate | Iterable[_Rate] = 0.0,
     ) -> None:
         N = _checks.whole("N", N)
         L = _checks.whole("L", L, least=1)
@@ -133,7 +139,7 @@ class Tasep:
         if entry_until is not None:
             entry_until = _checks.non_negative("entry_until", entry_until)
         lattice = _checks.one_of("lattice", lattice, ["finite", "infinite", "ring"])
-        hop_rate = _checked_hop_rate(hop_rate, N, L, lattice)
+        hop_rate = _checked_site_rates("hop_rate", hop_rate, N, L, lattice)
         if exit_rate is not None:
             exit_rate = _checked_rate("exit_rate", exit_rate)
         entry_rate = _checked_rate("entry_rate", entry_rate)
@@ -142,6 +148,7 @@ class Tasep:
             speeds = _checked_speeds(speeds, N)
         start = _checked_start(start, N, L, footprint, lattice == "ring", _are_unequal(speeds))
         back_rate = _checked_rate("back_rate", back_rate)
+        detach_rate = _checked_site_rates("detach_rate", detach_rate, N, L, lattice)
 
         # A frozen dataclass refuses `self.N = N`, so the attributes go into its dictionary.
         vars(self).update(
@@ -156,6 +163,7 @@ class Tasep:
             footprint=footprint,
             entry_until=entry_until,
             speeds=speeds,
+            detach_rate=detach_rate,
         )
         if start_was_given and self._has_step_start():
             vars(self).update(_step_start_was_given=True)
@@ -199,12 +207,18 @@ class Tasep:
         # Any other start has its front particle further right.
         return self.N == 0 or self.start[-1] == _front_of_step_start(self.N, self.footprint)
 
+    def _detaches(self) -> bool:
+        rates = self.detach_rate
+        return any(rates) if isinstance(rates, tuple) else rates > 0
+
     def _require_compatible_options(self) -> None:
         """Refuse options that are valid one by one, but not together."""
         if self.exit_rate is not None and self.lattice != "finite":
             raise ValueError(f"exit_rate needs lattice='finite', not lattice={self.lattice!r}")
         if self.entry_rate > 0 and self.lattice != "finite":
             raise ValueError(f"entry_rate needs lattice='finite', not lattice={self.lattice!r}")
+        if self._detaches() and self.lattice != "finite":
+            raise ValueError(f"detach_rate needs lattice='finite', not lattice={self.lattice!r}")
         if self.back_rate > 0 and self.lattice == "infinite":
             raise ValueError("back_rate needs lattice='finite' or 'ring', not lattice='infinite'")
         if self.entry_until is not None and self.entry_rate == 0:
@@ -217,7 +231,7 @@ class Tasep:
             )
         # With any of these options, calculations store a value for each site, so L must be smaller.
         has_own_exit_rate = self.exit_rate is not None and self.exit_rate != self.hop_rate
-        if self.entry_rate > 0 or self.back_rate > 0 or has_own_exit_rate:
+        if self.entry_rate > 0 or self.back_rate > 0 or has_own_exit_rate or self._detaches():
             STORED_SITES.enforce(self.L, f"L = {self.L}")
 
     def _require_speeds_to_keep_rates_in_range(self) -> None:
@@ -270,21 +284,23 @@ def _checked_rate(name: str, value: Any) -> _Rate:
     return value if isinstance(value, Fraction) else rate
 
 
-def _checked_hop_rate(value: Any, N: int, L: int, lattice: str) -> _Rate | tuple[_Rate, ...]:
+def _checked_site_rates(
+    name: str, value: Any, N: int, L: int, lattice: str
+) -> _Rate | tuple[_Rate, ...]:
     """One rate for all the sites, or a tuple with a rate for each."""
     if not _checks.is_collection(value):
-        return _checked_rate("hop_rate", value)
+        return _checked_rate(name, value)
     if isinstance(value, Set):
-        raise TypeError("hop_rate must be a list in the order of the sites, and a set has no order")
+        raise TypeError(f"{name} must be a list in the order of the sites, and a set has no order")
     advice = ""
-    if isinstance(value, Sized) and len(value) == N:
+    if name == "hop_rate" and isinstance(value, Sized) and len(value) == N:
         advice = "; to give each particle a rate of its own, use speeds"
     if lattice == "infinite":
-        raise ValueError("hop_rate must be one number when lattice='infinite'" + advice)
+        raise ValueError(f"{name} must be one number when lattice='infinite'" + advice)
     STORED_SITES.enforce(L, f"L = {L}")
-    rates = _counted_items("hop_rate", value, L, f"one rate for each of the L = {L} sites", advice)
+    rates = _counted_items(name, value, L, f"one rate for each of the L = {L} sites", advice)
     return tuple(
-        _checked_rate(f"hop_rate at site {site}", rate) for site, rate in enumerate(rates, start=1)
+        _checked_rate(f"{name} at site {site}", rate) for site, rate in enumerate(rates, start=1)
     )
 
 

@@ -37,6 +37,9 @@ class Feature(Enum):
     FOOTPRINT = "footprint"
     END_OF_ENTRY = "entry_until"
     SPEEDS = "speeds"
+    DETACHMENT = "detach_rate"
+    # In its place, if detaching is just a backward hop off site 1, and all particles are alike.
+    TWO_OPEN_ENDS = "a detach_rate that opens the end at site 1"
     # Without backward hops, `Rules` turns a question about an earlier exit into a smaller model.
     EARLIER_EXIT = "exits together with back_rate"
 
@@ -89,6 +92,7 @@ class Rules:
         self.footprint = model.footprint
         self.back_rate = float(model.back_rate)
         self.entry_rate = float(model.entry_rate)
+        self.detaches = model._detaches()
         self.entry_until = math.inf if model.entry_until is None else model.entry_until
 
         self.is_finite = model.lattice == "finite"
@@ -121,6 +125,11 @@ class Rules:
         rates = np.full(self.L, np.asarray(self.model.hop_rate, dtype=float))
         rates[-1] = self.rate_of(self.L)
         return rates
+
+    @cached_property
+    def detach_rates(self) -> Floats:
+        """The rates of detaching from sites 1..L."""
+        return np.full(self.L, np.asarray(self.model.detach_rate, dtype=float))
 
     @cached_property
     def common_rate(self) -> float | None:
@@ -194,6 +203,8 @@ class Rules:
             Feature.FOOTPRINT: self.footprint > 1,
             Feature.END_OF_ENTRY: self.entry_until < math.inf,
             Feature.SPEEDS: self.has_speeds,
+            Feature.DETACHMENT: self.detaches and not self._has_two_open_ends(),
+            Feature.TWO_OPEN_ENDS: self.detaches and self._has_two_open_ends(),
             Feature.EARLIER_EXIT: self.staying > 0,
         }
         return [feature for feature, present in is_present.items() if present]
@@ -205,6 +216,10 @@ class Rules:
         first_in_use = 1 if self.staying > 0 else self.first_site
         rates_in_use = self.model.hop_rate[first_in_use - 1 : -1]
         return len(set(rates_in_use)) > 1
+
+    def _has_two_open_ends(self) -> bool:
+        is_a_hop_back = self.detach_rates[0] == self.back_rate and not self.detach_rates[1:].any()
+        return bool(is_a_hop_back) and self.entry_rate == 0 and not self.has_speeds
 
     def _has_gaps(self) -> bool:
         """Whether there is an empty site between two particles of the start."""
@@ -272,9 +287,9 @@ class Rules:
         name = "exit_rate" if trap == self.L and self.model.exit_rate == 0 else "hop_rate"
         if self.is_recurrent:
             consequence = "jams"
-        elif self._starts_behind_a_trap():
+        elif self._starts_behind_a_trap() and not self.detaches:
             consequence = "never empties"
-        else:  # It is left to chance whether a particle enters, or hops back as far as the trap.
+        else:  # It is left to chance whether a particle gets as far as the trap.
             consequence = "may never empty"
         return (
             f"{name} is 0 at site {trap}, which no particle can pass, so the lattice {consequence}"
@@ -292,9 +307,11 @@ class Rules:
         """The lowest site with a forward rate of 0 that a particle can reach, if there is one."""
         if self.N == 0 and self.entry_rate == 0:
             return None
-        if self.common_rate is not None:
+        if self.common_rate is not None and not self.detaches:
             return self.first_site if self.common_rate == 0 else None
-        zeros = np.flatnonzero(self.site_rates[self.first_site - 1 :] == 0)
+        # Detaching is a way out too, from that site or from one to which it can hop back.
+        way_out = np.cumsum(self.detach_rates) if self.back_rate > 0 else self.detach_rates
+        zeros = np.flatnonzero((self.site_rates + way_out)[self.first_site - 1 :] == 0)
         return self.first_site + int(zeros[0]) if zeros.size > 0 else None
 
     # How much happens in a history
@@ -313,6 +330,9 @@ class Rules:
     @cached_property
     def lone_crossing(self) -> Crossing:
         """The mean hops and time that a lone particle of speed 1 needs to leave."""
+        if self.detaches:
+            rates = self.site_rates + self.back_rate + self.detach_rates
+            return Crossing(float(self.lone_stays @ rates), float(self.lone_stays.sum()))
         if (self.site_rates[self._wall :] == 0).any():
             return Crossing(math.inf, math.inf)
         distance = self.L + 1 - self._lone_start  # forward hops minus backward hops
@@ -333,10 +353,21 @@ class Rules:
     @cached_property
     def lone_stays(self) -> Floats:
         """The mean time that a lone particle spends on each of the sites 1..L, until it leaves."""
-        return self.stays_from(self._lone_start)
+        return self._stays_until_detached() if self.detaches else self.stays_from(self._lone_start)
+
+    def _stays_until_detached(self) -> Floats:
+        """Each site is left as often as it is reached. Without entry, we start in mid-crowd."""
+        from scipy.linalg import solve_banded  # Other models need not wait for this import.
+
+        backwards = np.append(0, np.full(self.L - 1, self.back_rate))
+        # The last term keeps the time finite in a trap, or against a strong drift.
+        leaving = (self.site_rates + backwards + self.detach_rates) * (1 + 1e-14) + 1e-100
+        start = np.zeros(self.L)
+        start[0 if self.entry_rate > 0 or self.N == 0 else self.start[self.N // 2] - 1] = 1
+        return solve_banded((1, 1), [-backwards, leaving, -self.site_rates], start)
 
     def stays_from(self, start: int) -> Floats:
-        """The mean time on each site, for a lone particle of speed 1 from the site `start`.
+        """The mean time on each site, for a lone particle of speed 1 that never detaches.
 
         Let n[x] be the mean number of its forward hops from site x, whose forward rate is p[x], and
         let q be the backward rate. It spends the time n[x]/p[x] on site x, so it comes back from
@@ -367,9 +398,10 @@ class Rules:
 
 def _checked_exits(exits: Any, model: Tasep) -> int:
     exits = _checks.whole("exits", exits, least=1)
-    if model.entry_rate > 0:
+    if model.entry_rate > 0 or model._detaches():
+        option = "entry_rate" if model.entry_rate > 0 else "detach_rate"
         raise ValueError(
-            "exits needs a model without entry_rate; use sample_passages with particles instead"
+            f"exits needs a model without {option}; use sample_passages with particles instead"
         )
     if exits > model.N:
         raise ValueError(

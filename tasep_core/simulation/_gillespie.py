@@ -18,11 +18,12 @@ particle has slot 0, the one behind it slot 1, and so on. The slots form a circl
 slot comes slot 0 again. Particles never overtake, so a hop can block or free only the neighbouring
 slots. With entry, the next particle to enter waits on an extra site 0, whose rate is the entry
 rate. It takes the next slot of the circle, so the slots of particles that have left are used again.
+The slot of a particle that detaches is taken out of the circle, and put back among the free ones.
 
 *The possible hops* are kept in one of two ways. If all have the same rate, a list of the slots that
 can hop is enough. Otherwise a tree of sums holds a rate for the *gap* in front of each slot. That
 is the sum of the rates of the two hops into the gap: forwards by this slot, and backwards by the
-slot ahead.
+slot ahead. It also holds the slot's rate of detaching.
 
 *Two habits make the code faster.* Conditions are joined with `&` and `|`, because `and` and `or`
 make branches, and the processor loses time whenever it guesses wrongly where a branch goes. Indices
@@ -53,6 +54,7 @@ from tasep_core.simulation._record import (
     is_averaging,
     is_watched,
     note_hop,
+    note_leaving,
     note_passage,
     note_position,
 )
@@ -65,7 +67,7 @@ from tasep_core.simulation._streams import (
 )
 from tasep_core.simulation._traffic import Traffic
 
-FORWARDS, BACKWARDS = 1, -1
+FORWARDS, BACKWARDS, OFF = 1, -1, 0
 _ENTRANCE = 0  # the site on which a particle waits to enter
 _GONE = -1  # the site of a slot that holds no particle
 _NO_SLOT = -1
@@ -83,11 +85,16 @@ def advance(engine: Engine, until: float) -> int:
     while taken < len(events.times) and engine.next_event[0] <= until:
         now = engine.next_event[0]
         slot, direction = _choose_hop(engine)
-        site = _hop(engine, slot, direction)
+        if direction == OFF:  # It is noted as one long hop, to site 0.
+            site, direction = 0, -int(engine.sites[slot])
+            is_through = _detach(engine, slot)
+        else:
+            site = _hop(engine, slot, direction)
+            is_through = site > engine.last_site
         _schedule_next_event(engine, now)
 
         particle = engine.particles[slot]
-        if site > engine.last_site and particle == engine.last_particle:  # The history is over.
+        if is_through and particle >= engine.last_particle:  # The history is over.
             engine.next_event[0] = np.inf
         events.times[taken] = now
         events.particles[taken] = particle
@@ -112,12 +119,14 @@ def _choose_hop(engine: Engine) -> tuple[Index, int]:
         return slot, FORWARDS
 
     slot, point = _draw_item(engine.tree, engine.streams, _LANE)
+    if len(engine.detach_rates) > 0 and point >= engine.hop_rates[slot]:
+        return slot, OFF
     if engine.back_rate == 0:
         return slot, FORWARDS
     # The point lies at random within the rate of the gap in front of the slot. If it lies within
     # the backward part of that rate, the particle ahead hops back instead.
     is_backwards = point < engine.backward_rates[slot]
-    slot = np.uint32(without_branch(is_backwards, _slot_ahead(engine, slot), slot))
+    slot = np.uint32(without_branch(is_backwards, engine.ahead[slot], slot))
     return slot, without_branch(is_backwards, BACKWARDS, FORWARDS)
 
 
@@ -137,9 +146,8 @@ def _hop(engine: Engine, slot: int, direction: int) -> int:
     engine.sites[slot] = new_site
     if new_site > engine.reach:  # It has left the lattice, or can no longer affect the answer.
         engine.sites[slot] = _GONE
-        engine.gone[0] += 1
 
-    behind = _slot_behind(engine, slot)
+    behind = engine.behind[slot]
     if old_site == _ENTRANCE:
         _call_to_entrance(engine, behind, engine.particles[slot] + 1)
 
@@ -156,6 +164,23 @@ def _hop(engine: Engine, slot: int, direction: int) -> int:
     return new_site
 
 
+@kernel
+def _detach(engine: Engine, slot: int) -> bool:
+    """Take the particle in a slot off the lattice. Return whether it was the front one."""
+    ahead, behind = engine.ahead[slot], engine.behind[slot]
+    was_in_front = engine.sites[ahead] <= engine.sites[slot]
+    engine.sites[slot] = _GONE
+    _set_rate(engine.tree, slot, 0.0)
+    _link(engine, behind, ahead)
+    _renew_gap(engine, behind)
+
+    waiting = engine.waiting_slot[0]
+    if waiting != _NO_SLOT:
+        _link(engine, engine.behind[waiting], slot)
+        _link(engine, slot, waiting)
+    return was_in_front
+
+
 @inlined
 def _call_to_entrance(engine: Engine, slot: int, particle: int) -> None:
     """Let the next particle wait to enter, unless it could not affect the answer."""
@@ -168,7 +193,7 @@ def _call_to_entrance(engine: Engine, slot: int, particle: int) -> None:
 
 @inlined
 def _list_if_free(engine: Engine, slot: int) -> None:
-    site, site_ahead = engine.sites[slot], engine.sites[_slot_ahead(engine, slot)]
+    site, site_ahead = engine.sites[slot], engine.sites[engine.ahead[slot]]
     if (site != _GONE) & (not _touch(engine, site, site_ahead)):
         engine.mobile[engine.mobile_count[0]] = slot
         engine.mobile_count[0] += 1
@@ -177,7 +202,7 @@ def _list_if_free(engine: Engine, slot: int) -> None:
 @inlined
 def _renew_gap(engine: Engine, slot: int) -> None:
     """Work out afresh the rate of hops into the gap in front of a slot."""
-    ahead = _slot_ahead(engine, slot)
+    ahead = engine.ahead[slot]
     site, site_ahead = engine.sites[slot], engine.sites[ahead]
     has_room = not _touch(engine, site, site_ahead)
 
@@ -191,6 +216,9 @@ def _renew_gap(engine: Engine, slot: int) -> None:
         can_come_back = has_site_behind & (has_room | (site == _ENTRANCE))
         engine.backward_rates[slot] = engine.back_rate * engine.speeds[ahead] * can_come_back
         rate += engine.backward_rates[slot]
+    if len(engine.detach_rates) > 0:
+        engine.hop_rates[slot] = rate
+        rate += engine.detach_rates[max(site, _ENTRANCE)]
     _set_rate(engine.tree, slot, rate)
 
 
@@ -237,13 +265,8 @@ def _touch(engine: Engine, rear_site: Index, front_site: Index) -> bool:
 
 
 @inlined
-def _slot_ahead(engine: Engine, slot: int) -> Index:
-    return np.uint32(slot - 1 if slot > 0 else len(engine.sites) - 1)
-
-
-@inlined
-def _slot_behind(engine: Engine, slot: int) -> Index:
-    return np.uint32(slot + 1 if slot + 1 < len(engine.sites) else 0)
+def _link(engine: Engine, rear_slot: Index, front_slot: Index) -> None:
+    engine.ahead[rear_slot], engine.behind[front_slot] = front_slot, rear_slot
 
 
 # A binary tree of summed rates, to draw one of n items in proportion to its rate in O(log n).
@@ -328,7 +351,7 @@ class Events(NamedTuple):
     times: Floats
     particles: Integers
     sites: Integers  # where each particle arrived
-    directions: Integers  # FORWARDS or BACKWARDS
+    directions: Integers  # FORWARDS or BACKWARDS, or minus the site from which it detached
 
 
 class Engine(NamedTuple):
@@ -340,6 +363,7 @@ class Engine(NamedTuple):
     start: Integers  # the front particle first
     rates: Floats  # forwards, from sites 0..L; the last entry stands for all further sites
     back_rate: float
+    detach_rates: Floats  # from sites 0..L; empty if they are all 0
     speeds: Floats  # the factor on the rates of each slot
     footprint: int
     entry_until: float
@@ -352,12 +376,14 @@ class Engine(NamedTuple):
     # The state. Compiled code cannot change a field, so a changing number is an array of length 1.
     sites: Integers  # of each slot
     particles: Integers  # the number of the particle in each slot, from 0
-    gone: Integers  # how many particles have left
+    ahead: NDArray[np.uint32]  # the next slot in the circle, for each slot
+    behind: NDArray[np.uint32]
     waiting_slot: Integers
     mobile: NDArray[np.uint32]  # without the tree: a list that begins with the slots that can hop
     mobile_count: Integers  # how many slots that list holds
     tree: Floats  # with the tree: the rate of each gap, and the sums of those rates
     backward_rates: Floats  # the part of each gap's rate that belongs to the backward hop
+    hop_rates: Floats  # the part that belongs to both hops; the rest is for detaching
     next_event: Floats  # its time
     streams: Words
     events: Events
@@ -396,6 +422,7 @@ def new_state(question: Question) -> Engine:
         start=np.array(rules.start[::-1], np.int64),
         rates=np.append(rules.entry_rate, rules.rate_table),
         back_rate=rules.back_rate,
+        detach_rates=np.append(0.0, rules.detach_rates) if rules.detaches else np.zeros(0),
         speeds=rules.speeds if rules.has_speeds else np.ones(slots),
         footprint=rules.footprint,
         entry_until=rules.entry_until,
@@ -406,12 +433,14 @@ def new_state(question: Question) -> Engine:
         work_per_event=_work_per_event(rules),
         sites=np.zeros(slots, np.int64),
         particles=np.zeros(slots, np.int64),
-        gone=np.zeros(1, np.int64),
+        ahead=np.zeros(slots, np.uint32),
+        behind=np.zeros(slots, np.uint32),
         waiting_slot=np.zeros(1, np.int64),
         mobile=np.zeros(slots, np.uint32),
         mobile_count=np.zeros(1, np.int64),
         tree=_new_tree(slots if uses_tree else 1),
         backward_rates=np.zeros(slots),
+        hop_rates=np.zeros(slots),
         next_event=np.zeros(1),
         streams=new_streams(),
         events=Events(np.empty(_EVENTS_AT_ONCE), *np.empty((3, _EVENTS_AT_ONCE), np.int64)),
@@ -424,7 +453,9 @@ def restart(engine: Engine, seeds: Words) -> int:
     seed_stream(engine.streams, _LANE, seeds[0])
     engine.sites[:] = _GONE
     engine.tree[:] = 0.0
-    engine.gone[0] = engine.mobile_count[0] = 0
+    engine.mobile_count[0] = 0
+    for slot in range(len(engine.sites)):
+        _link(engine, (slot + 1) % len(engine.sites), slot)
     engine.waiting_slot[0] = _NO_SLOT
 
     N = len(engine.start)
@@ -458,6 +489,14 @@ def fill(
             site = events.sites[event] - 1
             if is_watched(record, site):
                 note_passage(record, history, events.particles[event], site, events.times[event])
+            elif site < 0:
+                note_leaving(record, history, events.times[event])
+    if record.particles > 0 and len(record.times) > 1:
+        for event in range(taken):
+            if events.sites[event] > engine.reach:  # It stays there in all later snapshots.
+                for later in range(snapshot, len(record.times) - 1):
+                    note_position(record, history, later, events.particles[event], engine.L + 1)
+                work += len(record.times) * WORK_PER_NOTE
     if is_averaging(record) and snapshot > 0:
         for event in range(taken):
             step, time = events.directions[event], events.times[event]
@@ -468,9 +507,7 @@ def fill(
     if record.times[snapshot] == np.inf:
         return FINISHED, work
 
-    for particle in range(min(engine.gone[0], record.particles)):
-        note_position(record, history, snapshot, particle, engine.L + 1)
     for slot in range(len(engine.sites)):
         if engine.sites[slot] > _ENTRANCE:
             note_position(record, history, snapshot, engine.particles[slot], engine.sites[slot])
-    return snapshot + 1, work + (len(engine.sites) + record.particles) * WORK_PER_NOTE
+    return snapshot + 1, work + len(engine.sites) * WORK_PER_NOTE

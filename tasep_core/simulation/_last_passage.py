@@ -62,7 +62,7 @@ from tasep_core.simulation._streams import (
 from tasep_core.simulation._traffic import Traffic
 
 ROW_LENGTH = LANES
-_SCOPE = Scope(
+SCOPE = Scope(
     "method='last_passage'",
     {
         Feature.FINITE,
@@ -159,7 +159,7 @@ def _most_on_their_way(question: Question) -> int:
 
 
 def require_covered(question: Question) -> None:
-    question.rules.require(_SCOPE, instead="method='auto' or method='gillespie'")
+    question.rules.require(SCOPE, instead="method='auto' or method='gillespie'")
     _PARTICLES.enforce(_most_on_their_way(question), repr(question.rules))
 
 
@@ -322,7 +322,7 @@ def _make_hops(
                     row[lane] = np.inf
 
         # Mostly, a look at the first lane is enough.
-        is_late = row[0] > until and _count_later(row, width, until) == width
+        is_late = row[0] > until and count_later(row, width, until) == width
         if is_late and site <= growth.footprint:  # It blocks the entrance for as long as we look.
             growth.is_entry_open[0] = False
         if is_late or site >= growth.reach:
@@ -336,7 +336,7 @@ def _make_hops(
 
 
 @inlined
-def _count_later(row: Floats, width: int, time: float) -> int:
+def count_later(row: Floats, width: int, time: float) -> int:
     """The number of lanes in which the row is later than this time."""
     count = 0
     for lane in range(width):
@@ -352,7 +352,7 @@ def _note_hops(
     record: Record, first_history: int, width: int, k: int, first_site: int, rows: Floats, hops: int
 ) -> None:
     last_row = rows[(hops - 1) * LANES :]
-    is_past_burn_in = is_averaging(record) and _count_later(last_row, width, record.begin) > 0
+    is_past_burn_in = is_averaging(record) and count_later(last_row, width, record.begin) > 0
     may_be_watched = len(record.sites) > 0 and first_site + hops > record.sites[0]
     if not (may_be_watched or is_past_burn_in):
         return

@@ -33,6 +33,7 @@ from tasep_core.simulation._record import (
     is_averaging,
     is_watched,
     note_hop,
+    note_leaving,
     note_passage,
     note_position,
 )
@@ -71,7 +72,9 @@ from tasep_core.simulation._traffic import Traffic
 
 _PLAN = 2 * LANES  # the attempts that are planned at once
 LONGEST_RUN = 8 * _PLAN  # The log of a run then still fits into the processor's fastest cache.
-NOTHING, ENTRY, EXIT = 0, 1, 2  # what the last attempt of a run does to the number of particles
+# What the last attempt of a run does to the number of particles. With two open ends, there is no
+# wall, and the rear particle can hop off site 1.
+NOTHING, ENTRY, EXIT, REAR_EXIT = 0, 1, 2, 3
 
 # A *simple* model has equal rates, and no entry, footprint or speeds. No attempt fails by chance,
 # so 32 random bits are enough for one. With n particles, that rounds each rate by at most
@@ -84,6 +87,7 @@ _SIMPLE = Scope(
         Feature.RING,
         Feature.GAPS,
         Feature.BACKWARD_HOPS,
+        Feature.TWO_OPEN_ENDS,
         Feature.EARLIER_EXIT,
     },
 )
@@ -101,6 +105,7 @@ class Lattice(NamedTuple):
     is_simple: bool
     start: Integers  # in increasing order
     footprint: int
+    wall: int  # the site of a particle that stands for it, and touches one on site 1
     # Each attempt draws a *chance* between 0 and 1. Below `backward_share` it goes backwards, and
     # otherwise forwards. At `success_below[site]` or above, it fails even if there is room.
     backward_share: float
@@ -154,6 +159,7 @@ def new_lattice(rules: Rules, has_snapshots: bool) -> Lattice:
         is_simple=is_simple(rules),
         start=np.array(rules.start, np.int64),
         footprint=rules.footprint,
+        wall=-FAR if rules.detaches else 1 - rules.footprint,
         backward_share=rules.back_rate / _attempt_rate_at_speed_1(rules),
         success_below=(rules.back_rate + forward_rates) / _attempt_rate_at_speed_1(rules),
         handicaps=rules.fastest_speed / rules.speeds[::-1] if rules.has_speeds else np.zeros(0),
@@ -175,7 +181,7 @@ def restart_lattice(lattice: Lattice, seed_source: Words) -> None:
     seed_all_lanes(lattice.streams, seed_source)
     lattice.present[0] = len(lattice.start)
     lattice.sites[:] = FAR
-    lattice.sites[0] = 1 - lattice.footprint  # The wall touches a particle on site 1.
+    lattice.sites[0] = lattice.wall
     for particle in range(1, len(lattice.start) + 1):
         lattice.sites[particle] = lattice.start[particle - 1]
 
@@ -287,7 +293,7 @@ def _try_on_a_simple_line(
 
         has_room = sites[uint64(particle + step)] != site + step
         new_site = without_branch(has_room, site + step, site)
-        if new_site > L:
+        if uint64(new_site - 1) >= uint64(L):  # One comparison serves both ends.
             return attempt
         sites[uint64(particle)] = new_site
     return _PLAN
@@ -319,7 +325,7 @@ def _try(lattice: Lattice, first: int, count: int, is_ring: bool, is_simple: boo
                 succeeds &= sites[uint64(neighbour)] != blocking_site - step * L
 
         new_site = without_branch(succeeds, site + step, site)
-        if new_site > L or (is_ring and new_site < 1):
+        if uint64(new_site - 1) >= uint64(L):
             return done
         sites[uint64(particle)] = new_site
         lattice.steps[attempt] = new_site - site
@@ -328,7 +334,7 @@ def _try(lattice: Lattice, first: int, count: int, is_ring: bool, is_simple: boo
 
 @inlined
 def _cross_an_end(lattice: Lattice, attempt: int) -> int:
-    """Finish an attempt that leads off the sites 1..L. Return ENTRY, EXIT or NOTHING."""
+    """Finish an attempt that leads off the sites 1..L. Return how it ends the run, if at all."""
     sites, particle = lattice.sites, lattice.particles[attempt]
     if lattice.is_ring:
         new_site = 1 if lattice.steps[attempt] > 0 else lattice.L
@@ -338,9 +344,9 @@ def _cross_an_end(lattice: Lattice, attempt: int) -> int:
             sites[particle] = new_site
         return NOTHING
 
-    lattice.steps[attempt] = 0
+    step, lattice.steps[attempt] = lattice.steps[attempt], 0
     if particle <= lattice.present[0]:
-        return EXIT
+        return EXIT if step > 0 else REAR_EXIT
     # A particle that attempts to enter has the site FAR, so it has seemed to leave the lattice.
     return ENTRY if sites[1] > lattice.footprint else NOTHING
 
@@ -366,6 +372,13 @@ def leave(lattice: Lattice) -> None:
     """Remove the front particle."""
     lattice.sites[lattice.present[0]] = FAR
     lattice.present[0] -= 1
+
+
+@inlined
+def leave_at_the_rear(lattice: Lattice) -> None:
+    for particle in range(1, lattice.present[0]):
+        lattice.sites[particle] = lattice.sites[particle + 1]
+    leave(lattice)
 
 
 # Part 2: the times of a run, of which only those that somebody asks for are drawn.
@@ -513,6 +526,7 @@ _SCOPE = Scope(
         Feature.ENTRY,
         Feature.END_OF_ENTRY,
         Feature.SPEEDS,
+        Feature.TWO_OPEN_ENDS,
         Feature.EARLIER_EXIT,
     },
 )
@@ -533,7 +547,7 @@ class Runs(NamedTuple):
 
     # Compiled code cannot change a field, so a changing number is an array of length 1.
     gone: Integers  # how many particles have left
-    ending: Integers  # of the present run: ENTRY, EXIT or NOTHING
+    ending: Integers  # of the present run, such as EXIT
     snapshot_sites: Integers  # room for a copy of the lattice's sites
     successes: Integers  # room for a list of the attempts of a run
 
@@ -656,6 +670,9 @@ def _end_run(runs: Runs, record: Record, history: int) -> None:
         leave(lattice)
         runs.gone[0] += 1
     else:
+        if runs.ending[0] == REAR_EXIT:
+            leave_at_the_rear(lattice)
+            note_leaving(record, history, now)
         return
 
     if is_watched(record, site):

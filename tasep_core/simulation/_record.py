@@ -131,7 +131,7 @@ class Record(NamedTuple):
     # Passages.
     sites: Integers  # increasing
     passages: Floats  # [history, particle, place in `sites`]: when it was first beyond that site
-    exit_times: Floats  # [history]: the latest passage of site L
+    exit_times: Floats  # [history]: the latest time at which a particle left
 
     # Integrals over the window from `begin` to `until`. The history is the last index, so that
     # last passage can add to many histories at once.
@@ -217,6 +217,12 @@ def note_passage(record: Record, history: int, particle: int, site: int, time: f
     if particle < record.passages.shape[1]:
         cell = uint64(history), uint64(particle), uint64(np.searchsorted(record.sites, site))
         record.passages[cell] = min(record.passages[cell], time)
+    note_leaving(record, history, time)
+
+
+@inlined
+def note_leaving(record: Record, history: int, time: float) -> None:
+    """At this time, a particle has left the lattice. A sampler must note each that detaches."""
     if len(record.exit_times) > 0 and time < np.inf:
         record.exit_times[history] = max(record.exit_times[history], time)
 
@@ -233,7 +239,8 @@ def note_hop(
     """At this time, a particle hops from `site` to `site + step`. The record must be averaging.
 
     The rest of the window is then spent on the new site instead of the old one. On a ring, the
-    sites 0 and L + 1 may stand for L and 1. A hop outside the window changes nothing.
+    sites 0 and L + 1 may stand for L and 1. To detach is to hop to site 0. A hop outside the window
+    changes nothing.
     """
     rest_of_window = record.until - time if is_in_window else 0.0
     record.time_occupied[uint64(site), uint64(history)] -= rest_of_window

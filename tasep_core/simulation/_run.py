@@ -27,7 +27,13 @@ from numpy.typing import NDArray
 
 from tasep_core import _checks
 from tasep_core._checks import Limit
-from tasep_core.simulation import _gillespie, _last_passage, _lockstep, _random_sequential
+from tasep_core.simulation import (
+    _drop_off,
+    _gillespie,
+    _last_passage,
+    _lockstep,
+    _random_sequential,
+)
 from tasep_core.simulation._batches import Batches, Watch
 from tasep_core.simulation._compile import kernel
 from tasep_core.simulation._record import (
@@ -84,6 +90,7 @@ SAMPLERS = [
     for method, module in [
         ("gillespie", _lockstep),
         ("gillespie", _gillespie),
+        ("last_passage", _drop_off),
         ("last_passage", _last_passage),
         ("random_sequential", _random_sequential),
     ]

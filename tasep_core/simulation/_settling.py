@@ -66,8 +66,9 @@ def settling_time(
         until *= 2
 
     # If the model starts empty, only that start's arrival counts. Otherwise we take the latest.
+    # So we do if particles detach, since the few that go far hardly change their number.
     is_away = abs(means - means[:, -_LAST_TIMES:].mean()) > _STANDARD_ERRORS * error
-    is_away = is_away[0] if rules.N == 0 else is_away.any(axis=0)
+    is_away = is_away[0] if rules.N == 0 and not rules.detaches else is_away.any(axis=0)
     arrival = times[is_away].max(initial=0) + times[0]
     return _MARGIN * max(float(arrival), crossing_time)
 

@@ -62,11 +62,11 @@ def estimate_traffic(question: Question) -> Traffic:
 
 def _crossing_time_and_headway(question: Question) -> tuple[float, float]:
     rules = question.rules
-    if rules.back_rate == 0 and rules.common_rate:  # There may be too many sites for an array.
+    if rules.back_rate == 0 and rules.common_rate and not rules.detaches:  # L may be huge.
         sites = max(question.last_site + 1 - rules.first_site, 1)
         longest_stay = mean_stay = 1 / rules.common_rate
         time = sites * mean_stay
-    elif rules.fastest_forward_rate == 0:
+    elif rules.fastest_forward_rate == 0 and not rules.detaches:
         return math.inf, math.inf
     else:
         sites = rules.L + 1 - rules.first_site
@@ -93,7 +93,7 @@ def _time_to_finish(question: Question, crossing_time: float, headway: float) ->
 def _hops_to_make(question: Question, entering: float) -> float:
     """The hops that take every particle as far as the question looks."""
     rules = question.rules
-    if rules.back_rate == 0:
+    if rules.back_rate == 0 and not rules.detaches:
         beyond = question.reach + 1
         of_the_start = float(np.maximum(beyond - np.array(rules.start), 0).sum())
         entering = min(entering, max(question.particles_needed - rules.N, 0))
@@ -101,7 +101,7 @@ def _hops_to_make(question: Question, entering: float) -> float:
 
     # A particle that is held up by a slower one hops to and fro, unless it is inside a jam.
     held_up = float(np.mean(rules.speeds / _paces(rules))) - 1 if rules.has_speeds else 0
-    loose = min(rules.N, _hops_per_site(rules))
+    loose = min(rules.N, _hops_per_site(rules)) if rules.back_rate > 0 else 0
     return _product(rules.N + entering + loose * held_up, rules.lone_crossing.hops)
 
 

@@ -72,7 +72,8 @@ class StationarySample(NamedTuple):
     density
         An `Estimate` of the probability that each of the sites 1..L is occupied, of shape (L,).
     current
-        An `Estimate` of the net number of particles that cross a bond in unit time.
+        An `Estimate` of the net number of particles that cross a bond in unit time. With
+        `detach_rate`, that bond is the exit.
 
     Examples
     --------
@@ -132,6 +133,8 @@ def mean_positions(
     """
     rules = Rules(model)
     batches = Batches(histories, workers, executor, progress)
+    if rules.detaches:
+        raise ValueError("with detach_rate a particle may have no site; use sample_positions")
     question = Question(rules, Observable.DISPLACEMENTS, particles=rules.N)
     displacement = _estimate_at_times(question, times, rules.N, method, batches, rng)
     return Estimate(displacement.mean + rules.start[::-1], displacement.stderr)
@@ -296,7 +299,7 @@ def sample_stationary(
         raise ValueError(f"duration must be positive and not vanish beside burn_in: {duration:g}")
     cause = f"duration = {duration:g} after burn_in = {begin:g}"
     fastest_rate = (rules.fastest_forward_rate + rules.back_rate) * rules.fastest_speed
-    _WAITS_ON_THE_CLOCK.enforce(end * fastest_rate, cause)
+    _WAITS_ON_THE_CLOCK.enforce(end * (fastest_rate + rules.detach_rates.max()), cause)
 
     question = Question(rules, Observable.TIME_AVERAGES, until=end, times=np.array([begin]))
     bonds = rules.L if rules.is_ring else rules.L + 1  # Entry and exit count as bonds.
@@ -308,7 +311,11 @@ def sample_stationary(
             time_occupied[rules.L] += time_occupied[0]
             time_occupied[1] += time_occupied[rules.L + 1]
         densities.add_histories(time_occupied[1:-1].T / (end - begin))
-        currents.add_histories(record.net_hops / bonds / (end - begin))
+        if rules.detaches:  # Then each bond has its own current, and we give that of the exit.
+            crossings = time_occupied[rules.L] * rules.site_rates[-1]
+        else:
+            crossings = record.net_hops / bonds
+        currents.add_histories(crossings / (end - begin))
 
     run(question, method, batches, rng, collect, cause)
     current, error = currents.estimate()

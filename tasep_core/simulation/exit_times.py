@@ -38,13 +38,14 @@ def sample_exit_times(
         The number of histories, which may be written ``1e6``.
     exits
         The number of particles that must have left sites 1..L, from 1 to N; by default, all of
-        them. A model with entry cannot take it. For several exits of the same history, use
-        `sample_passages`.
+        them. A model with entry or `detach_rate` cannot take it. For several exits of the same
+        history, use `sample_passages`.
     method
         All methods sample the same law. ``"gillespie"`` simulates event by event, and covers every
         model. ``"last_passage"`` is much faster, but has no backward hops and no ring.
         ``"random_sequential"`` is nearly as fast and has both, but no infinite lattice, and it is
-        slow in long jams. ``"auto"`` picks the one that should be fastest.
+        slow in long jams. Of `detach_rate` it covers only two open ends. ``"auto"`` picks the one
+        that should be fastest.
     rng
         Anything that `numpy.random.default_rng` takes. A seed gives the same array for any
         `workers` or `executor`, and a longer run begins with the shorter one. Without a seed,

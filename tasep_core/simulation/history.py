@@ -53,7 +53,7 @@ class History:
         The particle that moved: 1..N from the front. Entering ones are numbered on from N+1.
     sites
         Where it arrived. An exit from the finite lattice is an arrival at site L+1, and an entry
-        is an arrival at site 1.
+        is an arrival at site 1. A particle that detaches arrives at site 0.
     until
         The time up to which the record is complete; infinite if nothing more can happen.
 
@@ -100,16 +100,11 @@ class History:
         rules = Rules(self.model)
         if rules.is_recurrent:
             rules.require_exit()  # This raises the error.
-        if rules.entry_rate > 0:
-            entry_has_stopped = self.until >= rules.entry_until
-            all_have_left = np.count_nonzero(self.sites > rules.L) == self._count_particles()
-            if entry_has_stopped and all_have_left:
-                return float(self.times.max(initial=rules.entry_until))
-            return math.nan
-        if rules.N == 0:
-            return 0.0
-        times = self.times[(self.particles == rules.N) & (self.sites == rules.L + 1)]
-        return float(times[0]) if len(times) > 0 else math.nan
+        end_of_entry = self.model.entry_until or 0
+        leavings = self.times[(self.sites == rules.L + 1) | (self.sites == 0)]
+        if self.until >= end_of_entry and len(leavings) == self._count_particles():
+            return float(leavings.max(initial=end_of_entry))
+        return math.nan
 
     def positions(self, t: ArrayLike) -> Integers:
         """The site of each particle at time t, front first.
@@ -123,7 +118,7 @@ class History:
         -------
         ndarray of int
             The shape of `t`, and a last axis for the particles, also those that enter. One that
-            has left the finite lattice is at L+1, and one yet to enter is at 0.
+            has left the finite lattice is at L+1. One yet to enter, or detached, is at 0.
 
         Examples
         --------

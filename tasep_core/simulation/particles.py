@@ -66,7 +66,7 @@ def sample_passages(
     ndarray
         The times, of shape (histories, particles) for one site, and (histories, particles,
         len(sites)) for a list. A time is 0 if the particle starts beyond the site, and infinite if
-        it never enters.
+        it never enters, or detaches before it gets there.
 
     Examples
     --------
@@ -132,8 +132,8 @@ def sample_positions(
     -------
     ndarray of int
         The sites, of shape (histories, len(times), particles). As in `History.positions`, a
-        particle that has left the finite lattice is at L+1, and one yet to enter is at 0. On a ring
-        the sites stay within 1..L.
+        particle that has left the finite lattice is at L+1, and one yet to enter, or detached, is
+        at 0. On a ring the sites stay within 1..L.
 
     Examples
     --------
@@ -178,8 +178,10 @@ def _rules_for_front(model: Tasep, particles: Any) -> tuple[Rules, int]:
             f"particles must be at most N = {rules.N} in a model without entry_rate, "
             f"not {_checks.number_text(particles)}"
         )
-    # Except on a ring, we wait only for these particles. That can make the model much smaller.
-    return (rules if rules.is_ring else Rules(model, particles, argument="particles")), particles
+    if rules.is_ring or rules.detaches:
+        return rules, particles
+    # We wait only for these particles. That can make the model much smaller.
+    return Rules(model, particles, argument="particles"), particles
 
 
 def _checked_sites(sites: ArrayLike, rules: Rules) -> Integers:

@@ -1,11 +1,12 @@
 // One history of the model, by Gillespie's algorithm. This file has all the rules of the model.
 //
 // A `model` comes from _play.py, with the options of `Tasep`: L, isRing, isInfinite, start, rates,
-// backRate, entryRate, entryUntil, footprint and speeds. A particle at the position x covers
-// `footprint` sites, from x on to the right.
+// backRate, detachRates, entryRate, entryUntil, footprint and speeds. A particle at the position x
+// covers `footprint` sites, from x on to the right.
 //
 // Particles are numbered 0, 1, 2, … from the front, and one that enters takes the next number. So
-// particle k − 1 is always the one ahead of k.
+// particle k − 1 is always the one ahead of k. If one detaches, those behind it are numbered anew.
+// So each also has a label, which is the number that it would have had otherwise.
 /* exported Lattice */
 
 // `advance` returns after this many events, about a millisecond, so that a page never freezes.
@@ -68,8 +69,11 @@ class Lattice {
     // On a ring a position counts on past L, or back past 1, so the particles keep their order.
     this.positions = new Float64Array(this.slots);
     this.positions.set(model.start);
-    // The moves 2s and 2s + 1 are the hops forwards and backwards from slot s. Entry comes last.
-    this.entryMove = 2 * this.slots;
+    this.labels = Float64Array.from(this.positions, (_, slot) => slot);
+    this.nextLabel = model.start.length;
+    // Each slot has a move forwards, one backwards, and perhaps one to detach. Entry comes last.
+    this.kinds = model.detachRates ? 3 : 2;
+    this.entryMove = this.kinds * this.slots;
     this.moves = new RateTree(this.entryMove + 1);
 
     for (let particle = this.front; particle <= this.rear; particle++) this.updateRates(particle);
@@ -86,6 +90,10 @@ class Lattice {
   // For a particle that has left, this is L + 1.
   positionOf(particle) {
     return particle < this.front ? this.model.L + 1 : this.positions[particle % this.slots];
+  }
+
+  labelOf(particle) {
+    return this.labels[particle % this.slots];
   }
 
   // The site at a position. The two differ only on a ring.
@@ -134,12 +142,26 @@ class Lattice {
     if (move === this.entryMove) {
       this.rear += 1;
       this.positions[this.rear % this.slots] = 0; // It hops in from outside.
+      this.labels[this.rear % this.slots] = this.nextLabel++;
       this.hop(this.rear, +1);
     } else {
       // The slots are used in a circle, so we count round from that of the front particle.
-      const slot = move >> 1;
+      const [slot, kind] = [Math.floor(move / this.kinds), move % this.kinds];
       const placesFromTheFront = (slot - (this.front % this.slots) + this.slots) % this.slots;
-      this.hop(this.front + placesFromTheFront, move % 2 === 0 ? +1 : -1);
+      if (kind === 2) this.detach(this.front + placesFromTheFront);
+      else this.hop(this.front + placesFromTheFront, kind === 0 ? +1 : -1);
+    }
+  }
+
+  detach(particle) {
+    this.netHops -= this.positionOf(particle); // The current is then that of the exit.
+    for (let behind = particle; behind < this.rear; behind++) {
+      this.positions[behind % this.slots] = this.positionOf(behind + 1);
+      this.labels[behind % this.slots] = this.labelOf(behind + 1);
+    }
+    this.rear -= 1;
+    for (let each = Math.max(particle - 1, this.front); each <= this.rear + 1; each++) {
+      this.updateRates(each);
     }
   }
 
@@ -159,18 +181,19 @@ class Lattice {
   }
 
   updateRates(particle) {
-    const { rates, backRate, speeds, footprint } = this.model;
+    const { rates, backRate, detachRates, speeds, footprint } = this.model;
     const position = this.positionOf(particle);
-    const isPresent = particle >= this.front;
+    const isPresent = particle >= this.front && particle <= this.rear;
     const canGoOn = isPresent && this.obstacleAhead(particle) - position > footprint;
     const canGoBack = isPresent && position - this.obstacleBehind(particle) > footprint;
 
     // If all sites have the same rate, `rates` holds it only once.
     const forwardRate = rates[Math.min(this.siteAt(position), rates.length) - 1];
-    const speed = speeds ? speeds[particle] : 1;
-    const slot = particle % this.slots;
-    this.moves.set(2 * slot, canGoOn ? speed * forwardRate : 0);
-    this.moves.set(2 * slot + 1, canGoBack ? speed * backRate : 0);
+    const speed = speeds ? speeds[this.labelOf(particle)] : 1;
+    const firstMove = this.kinds * (particle % this.slots);
+    this.moves.set(firstMove, canGoOn ? speed * forwardRate : 0);
+    this.moves.set(firstMove + 1, canGoBack ? speed * backRate : 0);
+    if (detachRates) this.moves.set(firstMove + 2, isPresent ? detachRates[position - 1] : 0);
   }
 
   updateEntry() {

@@ -25,27 +25,36 @@ class LatticePicture {
   constructor(canvas, lattice) {
     this.canvas = canvas;
     this.lattice = lattice;
-    this.drawnAt = new Map(); // the position at which each particle is drawn
+    this.drawnAt = this.positions; // where each particle is drawn
+  }
+
+  // Of each particle on the lattice, by its label.
+  get positions() {
+    const { lattice } = this;
+    const positions = new Map();
     for (let particle = lattice.front; particle <= lattice.rear; particle++) {
-      this.drawnAt.set(particle, lattice.positionOf(particle));
+      positions.set(lattice.labelOf(particle), lattice.positionOf(particle));
     }
+    return positions;
   }
 
   // Move each particle's picture towards it. Return whether any is still on its way.
   glide(seconds) {
-    const { lattice, drawnAt } = this;
-    for (let particle = lattice.front; particle <= lattice.rear; particle++) {
+    const { positions, drawnAt } = this;
+    const { L } = this.lattice.model;
+    for (const particle of positions.keys()) {
       if (!drawnAt.has(particle)) drawnAt.set(particle, 0); // It has just entered.
     }
     let isGliding = false;
     for (const [particle, before] of drawnAt) {
-      const position = lattice.positionOf(particle);
+      // One that is gone glides out at the exit, or else vanishes where it was.
+      const position = positions.get(particle) ?? (before > L - 1 ? L + 1 : before);
       // At a high speed, the picture still stays within one site.
       const lag = Math.min(Math.max(position - before, -1), 1) * Math.exp(-seconds / GLIDE_SECONDS);
       const hasArrived = Math.abs(lag) < HAS_ARRIVED_WITHIN;
       drawnAt.set(particle, hasArrived ? position : position - lag);
       if (!hasArrived) isGliding = true;
-      else if (particle < lattice.front) drawnAt.delete(particle);
+      else if (!positions.has(particle)) drawnAt.delete(particle);
     }
     return isGliding;
   }
@@ -115,7 +124,7 @@ class Trail {
     pen.drawImage(pen.canvas, 0, 1);
     pen.globalCompositeOperation = "source-over";
     for (let particle = lattice.front; particle <= lattice.rear; particle++) {
-      pen.fillStyle = colourOf(particle, lattice.model);
+      pen.fillStyle = colourOf(lattice.labelOf(particle), lattice.model);
       const fill = (left) => pen.fillRect(left, 0, lattice.model.footprint, 1);
       atEachPlace(lattice, lattice.positionOf(particle), fill);
     }
