@@ -15,6 +15,7 @@ from tasep_core import (
     sample_passages,
     sample_positions,
     sample_stationary,
+    simulate,
 )
 
 METHODS = ["gillespie", "last_passage", "random_sequential"]
@@ -54,6 +55,27 @@ def with_backward_hops(N: int, L: int) -> pd.DataFrame:
         {key: f"{m:.1f} ± {e:.1f}" for key, (m, e) in means.items()}
     )
     return table.rename_axis(f"N = {N}, L = {L}, back_rate = 0.5, one core")
+
+
+def with_detachment() -> pd.DataFrame:
+    """The C loop has no detachment, so we compare the time for each hop that is made."""
+    forwards, backwards = Tasep(50, 1000), Tasep(50, 1000, back_rate=0.5)
+    cases = {
+        "drop-off at the rate 0.0002": (forwards, forwards.replace(detach_rate=2e-4)),
+        "two open ends": (backwards, backwards.replace(detach_rate=[0.5] + [0] * 999)),
+    }
+    rows = {}
+    for name, (plain, model) in cases.items():
+        jobs: dict = {model: partial(sample_exit_times, model, 640, workers=1)}
+        if plain_loop.program():
+            jobs[plain] = partial(plain_loop.run, plain, 640)
+        per_hop = {
+            each: time / 640 / np.mean([len(simulate(each, rng=k).times) for k in range(50)])
+            for each, time in _best(jobs, rounds=7).items()
+        }
+        rows[name] = 1e9 * per_hop[model], per_hop.get(plain, np.nan) / per_hop[model]
+    table = pd.DataFrame(rows, index=["ns per hop", "times the C loop"]).T
+    return table.rename_axis("N = 50, L = 1000, one core")
 
 
 def observables_against_exit_times() -> pd.DataFrame:

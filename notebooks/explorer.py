@@ -198,9 +198,10 @@ def ring_view(model, seed, pin):
     plot_space_time(simulate(model, until=3 * L, rng=seed), ax=left)  # three laps, if free
 
     # In the stationary state all configurations are equally likely, so we start from a random one.
-    rng, covered = np.random.default_rng(seed), (footprint - 1) * np.arange(N)
-    sites = 1 + np.sort(rng.choice(L - N * (footprint - 1), N, replace=False)) + covered
-    duration = HOPS / 64 / N  # for each of 16 histories, which first run as long unobserved
+    rng = np.random.default_rng(seed)
+    covered_behind = (footprint - 1) * np.arange(N)  # the extra sites of the particles behind
+    sites = 1 + np.sort(rng.choice(L - N * (footprint - 1), N, replace=False)) + covered_behind
+    duration = 500_000 / N  # The 16 histories then take a tenth of a second.
     sample = sample_stationary(model.replace(start=sites), duration, burn_in=duration, rng=rng)
     current, error = sample.current
 

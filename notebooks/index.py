@@ -78,8 +78,10 @@ display.play(short, law=exit_time_law(short))
 # - [A slow walker](beyond/slow_walker.ipynb): does its place in the row matter?
 # - [Backward hops](beyond/backward_hops.ipynb): the square root survives, with a coefficient for
 #   every $N$.
+# - [Two open ends](beyond/two_open_ends.ipynb): how a channel empties, and through which end
 # - [Run-off](beyond/run_off.ipynb): how a gene empties of ribosomes, from your own rate file
 # - [From a measured run-off to a rate](beyond/fit_run_off.ipynb): four real curves, or your own
+# - [Drop-off](beyond/drop_off.ipynb): who finishes, and which codon matters most
 # - [Many particles](beyond/large_n.ipynb): Johansson's limit, the conjecture, and Tracy–Widom
 # - [Particles without exclusion](beyond/without_exclusion.ipynb)
 # - [Clearance](beyond/clearance.ipynb): when is the road ahead of a queue free again?

@@ -4,6 +4,7 @@ import re
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 from support import REPOSITORY, code_blocks
 
@@ -37,7 +38,7 @@ def test_the_examples_of_the_manual(page, tmp_path, monkeypatch):
 def test_the_one_line_answers_of_the_api():
     text = (REPOSITORY / "docs/api.md").read_text(encoding="utf-8")
     rows = re.findall(r"^\|.*\? \| `(.*)` \| (.*) \|$", text, re.MULTILINE)
-    names = {"np": np}
+    names = {"np": np, "brentq": brentq}
     exec("from tasep_core import *", names)
     assert rows
     for code, shown in rows:

@@ -24,6 +24,7 @@ lattice = "finite"  # or "infinite", where a particle that has left can still bl
 hop_rate = [1.0]  # the rate of hopping forwards: one for all sites, or one for each of the L
 exit_rate = None  # the rate of leaving site L; by default, its hop rate
 back_rate = 0.0  # the rate of hopping backwards
+detach_rate = [0.0]  # the rate of falling off: one for all sites, or one for each of the L
 footprint = 1  # the number of sites that a particle covers, from its own site on to the right
 speeds = []  # a factor on the rates of each of the N particles, from the highest site down
 start = []  # the N occupied sites, front first; by default, they are packed from site 1 on
@@ -40,9 +41,8 @@ output_dir = "draft-figures"
 # %% tags=["checks"]
 from tasep_core.reproduce import read_gene, read_parameters
 
-read_parameters(
-    globals(), lists=["hop_rate", "speeds", "start"], N=(1, 10**5), hop_rate=(1e-9, 1e9)
-)
+lists = ["hop_rate", "detach_rate", "speeds", "start"]
+read_parameters(globals(), lists=lists, N=(1, 10**5), hop_rate=(1e-9, 1e9))
 gene = read_gene(rates_file, column, holds, sequence_file, sheet)
 if gene is not None and len(hop_rate) > 1:
     raise ValueError("with a rates_file, hop_rate is one factor on its rates, and not a list")
@@ -62,6 +62,7 @@ from tasep_core import (
     beta_recursion,
     exit_time_law,
     exit_time_offset,
+    sample_exit_times,
     sample_passages,
     simulate,
 )
@@ -81,7 +82,7 @@ use_style()
 rates = hop_rate[0] if len(hop_rate) == 1 else hop_rate
 if gene is not None:
     rates, L = rates * gene, len(gene)
-N, exits = int(N), int(exits or N)
+exits_given, exits = exits, int(exits or N)
 model = Tasep(
     N,
     L,
@@ -89,6 +90,7 @@ model = Tasep(
     hop_rate=rates,
     exit_rate=exit_rate,
     back_rate=back_rate,
+    detach_rate=detach_rate[0] if len(detach_rate) == 1 else detach_rate,
     footprint=footprint,
     speeds=speeds or None,
     start=start or None,
@@ -103,6 +105,7 @@ is_changed = {
     "unequal hop rates": np.ptp(rates) > 0,
     "an exit rate of its own": exit_rate not in (None, np.ravel(rates)[-1]),
     "backward hops": back_rate > 0,
+    "detachment": any(detach_rate),
     "a footprint": footprint > 1,
     "speeds": any(speed != 1 for speed in speeds),
     "another start": model.start != model.replace(start=None).start,
@@ -116,13 +119,19 @@ print("It differs from the paper's model by:", ", ".join(changes) or "nothing")
 # A *history* is one random run. For each history we get the times at which the particles leave site
 # $L$, the front one first. The *exit time* $T$ is the last of those that we wait for. Its *width*
 # is its standard deviation. The *quantile* q05 is the time by which 5% of the histories have ended.
+# If particles can detach, $T$ is the time at which the lattice is empty, whichever way they went.
 
 # %%
 passages = pd.DataFrame(sample_passages(model, histories, particles=exits, rng=seed))
+passages = passages.replace(np.inf, np.nan)  # The means leave out a particle that has detached.
 each_exit = pd.DataFrame(
     {"exit": range(1, exits + 1), "mean": passages.mean(), "stderr": passages.sem()}
 )
+each_exit["share_that_leaves"] = passages.notna().mean()
 T = passages.iloc[:, -1]
+if "detachment" in changes:
+    T = pd.Series(sample_exit_times(model, histories, exits=exits_given, rng=seed))
+    print(f"On average, {each_exit.share_that_leaves.sum():.3g} particles leave from site L.")
 QUANTILES = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
 simulated = pd.Series([T.mean(), T.std(), *T.quantile(list(QUANTILES.values()))])
 simulated.index = ["mean", "width", *QUANTILES]
@@ -138,7 +147,7 @@ print(f"The mean exit time is {T.mean():.6g} ± {T.sem():.2g}.")
 
 # %% tags=["folded"]
 MOST_IN_A_FORMULA = 50  # particles
-MOST_CONFIGURATIONS = 25_000 if back_rate > 0 else 100_000
+MOST_CONFIGURATIONS = 25_000 if back_rate > 0 or any(detach_rate) else 100_000
 MOST_WORK = 2e9  # configurations, times particles, times steps of time
 
 
@@ -152,10 +161,10 @@ def exact_law():
         if configurations > MOST_CONFIGURATIONS:
             raise ValueError(f"the master equation has over {MOST_CONFIGURATIONS:,} configurations")
         fastest = (max(np.max(rates), exit_rate or 0) + back_rate) * max(speeds, default=1)
-        steps = N * fastest * T.max()  # A step lasts about as long as the wait for any hop.
+        steps = N * (fastest + max(detach_rate)) * T.max()  # A step lasts as long as any wait.
         if configurations * N * steps > MOST_WORK:
             raise ValueError("the master equation would need too many steps of time")
-    return exit_time_law(model, exits=exits)
+    return exit_time_law(model, exits=exits_given)
 
 
 # %%
@@ -260,8 +269,9 @@ plt.show()
 # Occupied sites are shaded, and if the particles are few, each has a line. If the sites have
 # unequal rates, a strip below shows them. (b) The probability density of the exit time. The exact
 # curve and the vertical lines, which estimate the mean, appear where they apply. (c) The simulated
-# mean time at which each particle leaves. Error bars are one standard error, and may be smaller
-# than the symbols. In the title, any `speeds` begin with the front particle.
+# mean time at which each particle leaves site $L$, if it has not detached. Error bars are one
+# standard error, and may be smaller than the symbols. In the title, any `speeds` begin with the
+# front particle.
 
 # %% [markdown]
 # ## The files
@@ -295,6 +305,7 @@ row = {
 }
 row |= simulated.to_dict() | exact.add_prefix("exact_").to_dict()
 row |= {f"estimate_{kind}": estimates.get(kind) for kind in NAMES}
+row["detach_rate"] = ",".join(map(str, detach_rate))
 outputs = Outputs(output_dir, "my_model")
 outputs.figure(figure)
 outputs.table(pd.DataFrame([row]), digits=8)

@@ -146,6 +146,36 @@ per_site.round(3)
 
 
 # %% [markdown]
+# ## The same threshold in a random matrix
+#
+# Take an antisymmetric $N \times N$ matrix $A$, an $N \times (L - N)$ matrix $X$, and one more
+# column $x$. Their independent entries are complex Gaussians, whose squared modulus has the mean 1.
+# Then $T$ seems to have the law of the largest squared singular value of the block matrix
+# $[A, X, x/\sqrt\beta]$, at every size and every exit rate. **We have only sampled this, and have
+# not proved it.** The table compares the two on a small lattice.
+
+# %%
+n, sites, rows = 4, 9, []
+for beta in [0.1, 0.4, 1, 2.5]:
+    Z = rng.normal(size=(histories, n, sites + 1, 2)) @ [1, 1j] / np.sqrt(2)
+    Z[:, :, :n] = (Z[:, :, :n] - Z[:, :, :n].transpose(0, 2, 1)) / np.sqrt(2)
+    Z[:, :, -1] /= np.sqrt(beta)
+    largest = pd.Series(np.linalg.svd(Z, compute_uv=False)[:, 0] ** 2)
+    law = exit_time_law(Tasep(n, sites, exit_rate=beta), method="master_equation")
+    rows.append((beta, largest.mean(), largest.sem(), law.mean(), largest.std(), law.std()))
+columns = ["exit_rate", "matrix: mean", "±", "exact mean", "matrix: width", "exact width"]
+matrices = pd.DataFrame(rows, columns=columns)
+matrices.round(2)
+
+
+# %% [markdown]
+# So a slow door is one loud column, with the variance $1/\beta$. In a large matrix, such a column
+# changes nothing until its variance passes $1 + \sqrt{L/N}$. Beyond that, one squared singular
+# value leaves the crowd of the others, and lies near $N/\beta + L/(1 - \beta)$. Baik, Ben Arous
+# and Péché proved this for matrices without the block $A$ (Ann. Probab. 33, 1643, 2005). The
+# threshold is exactly $\beta_c$ of Eq. (i), and the outlier is the second line of Eq. (ii): the
+# queue at the door is an outlying singular value.
+#
 # ## The fluctuations
 #
 # Run backwards, this exit time is exactly a model of growth in a half-quadrant

@@ -69,8 +69,7 @@ def for_nbgrader() -> dict[str, bytes]:
 def _hand_out(cells: list[Cell], beside: list[str]) -> bytes:
     """A notebook without the solutions. It keeps only the links to those `beside` it."""
     cells = [cell for cell in cells if not has_tag(cell, "solution")]
-    for number, cell in enumerate(cells):
-        cell["id"] = f"cell-{number}"
+    for cell in cells:
         if cell["cell_type"] == "code":  # Without outputs, students can guess before they run it.
             cell.update(outputs=[], execution_count=None)
         cell["source"] = _LINK_TO_A_NOTEBOOK.sub(
@@ -83,18 +82,24 @@ def _hand_out(cells: list[Cell], beside: list[str]) -> bytes:
 def _mark_exercises(cells: list[Cell]) -> None:
     """Tell nbgrader the role of each cell, and put each solution below its stub."""
     for place, cell in enumerate(cells):
+        if cell["cell_type"] == "code":
+            _keep_for_students(cell)
         if has_tag(cell, "answer"):
             answer, check = cell, cells[place + 1]
             name = check["source"].split('"')[1]  # from check_exercise("name", …)
             _mark(answer, f"{name}_answer", is_by_student=True)
             _mark(check, name, is_by_student=False, points=1)
-            answer["metadata"]["stub"] = answer["source"]  # nbgrader_config.py hands this out.
             check["source"] = _BEFORE_A_GRADED_CHECK + check["source"]
         elif has_tag(cell, "explanation"):
             _mark(cell, f"{name}_explanation", is_by_student=True, points=1)
         elif has_tag(cell, "solution"):
             code = _PYTHON_BLOCK.findall(cell["source"])[0]
             answer["source"] += f"\n### BEGIN SOLUTION\n{code}### END SOLUTION"
+
+
+def _keep_for_students(cell: Cell) -> None:
+    """nbgrader_config.py hands out this text, whatever the lecturer types into the cell."""
+    cell["metadata"]["for_students"] = {cell["id"]: cell["source"]}
 
 
 def _mark(cell: Cell, name: str, is_by_student: bool, points: int = 0) -> None:
@@ -120,7 +125,7 @@ def write(folder: Path, copies: dict[str, bytes], force: bool, install_from: str
         for name in copies:
             if name.endswith(".ipynb"):
                 copies[name] = with_install_cell(copies[name], install_from)
-    if force:
+    if force:  # `save` then finds nothing in its way, and only notes the files as ours.
         _files.write_whole({folder / name: data for name, data in copies.items()})
     _files.save(folder, copies)
 
@@ -132,14 +137,16 @@ def with_install_cell(data: bytes, source: str) -> bytes:
     for cell in notebook["cells"]:
         if has_tag(cell, "folded"):
             cell["metadata"]["cellView"] = "form"
-    install_cell: dict[str, object] = {
+    install_cell: Cell = {
         "cell_type": "code",
-        "id": "cell-install",
+        "id": "install",
         "metadata": {},
         "execution_count": None,
         "outputs": [],
         "source": _INSTALL_CODE.format(source=source),
     }
+    if any("for_students" in cell["metadata"] for cell in notebook["cells"]):
+        _keep_for_students(install_cell)
     notebook["cells"].insert(1, install_cell)
     return _encode(notebook)
 
@@ -157,6 +164,7 @@ def stored_lessons() -> bytes:
         lessons[lesson.path.name] = [
             {
                 "cell_type": cell["cell_type"],
+                "id": cell["id"],
                 "metadata": cell["metadata"],
                 "source": "".join(cell["source"]),
             }

@@ -83,7 +83,7 @@ def hint_for(mistakes: Mistakes | None, matches: Callable[[Any], bool]) -> str:
 # Numbers
 
 _EXACT = {"rtol": 1e-11, "atol": 1e-9}  # A calculation may lose five digits, and miss a truth of 0.
-_SIX_DIGITS = 1e-6  # for single precision, which has seven
+_SIX_DIGITS = 1e-6  # for single precision, which has seven. A whole number must still be exact.
 _DECIMALS = range(2, 9)  # to which an answer may be rounded, if it keeps three significant digits
 _HALF_A_UNIT = 0.5001  # The excess lets a tie, such as 0.125, be rounded either way.
 _CLOSE = 0.01  # A number within this relative error may have been rounded too much.
@@ -262,7 +262,7 @@ def _is_stub(function: Function) -> bool:
 
 
 def _is_the_students(frame: FrameType, home: Any) -> bool:
-    """Whether this code is in a notebook, which is no module, or has the globals `home`."""
+    """Whether this code comes from a notebook, or from the file that defines the answer."""
     return frame.f_globals.get("__spec__") is None or frame.f_globals is home
 
 
@@ -324,7 +324,7 @@ _DRAWS = 3000  # They reveal an error in the mean of about a tenth of a standard
 REFERENCE_SIZE = 100_000  # draws from the true law, which then add little to the noise
 STANDARD_ERRORS = 5  # With three tests of this width, under 1 right answer in 10,000 fails.
 # At one point, the cdf of a sample is a mean of zeros and ones, whose standard deviation is at most
-# 0.5. With this value, the largest miss over all points is as rare as the others, by Kolmogorov.
+# 0.5. With this value, the test of the largest miss fails a right answer as rarely as the others.
 _STD_OF_CDF = 0.55
 _SAMPLE_DECIMALS = 8  # Without rounding, the order of a sum could split a value of a discrete law.
 _NOT_RANDOM = (

@@ -59,6 +59,16 @@ def test_a_file_sets_the_length_and_a_large_model_says_what_it_lacks(run, capsys
     assert "The exact law is left out: the master equation has over" in capsys.readouterr().out
 
 
+def test_particles_may_detach(run, tmp_path):
+    row = run("my_model", N=3, L=10, detach_rate=0.05, histories=4000).iloc[0]
+    assert_close([row.exact_mean, row.detach_rate], [12.426198, 0.05], 1e-7)
+    assert_within_errors(row["mean"], row.stderr, row.exact_mean)
+    shares = pd.read_csv(tmp_path / "my_model_exits.csv").share_that_leaves
+    assert_within_errors(shares, 0.5 / 4000**0.5, [0.676839, 0.567001, 0.490280])
+    with pytest.raises(ValueError, match="exits needs a model without detach_rate"):
+        run("my_model", detach_rate=0.05, exits=2)
+
+
 def test_an_optional_parameter_is_read_from_text(run):
     given = {"N": "2", "exits": "1", "exit_rate": "0.5", "start": "2,5", "speeds": "None"}
     row = run("my_model", **given).iloc[0]

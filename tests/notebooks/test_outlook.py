@@ -1,12 +1,11 @@
-"""The functions of the notebooks clearance, queues and other_waits, against exact values."""
+"""The notebooks that go beyond the paper's model, against exact values."""
 
 import numpy as np
 import pytest
 from scipy.special import erfc
 
 from support import assert_close, assert_frequencies, assert_mean, assert_within_errors
-from tasep_core import beta_exact
-from tasep_core.reproduce._catalogue import select
+from tasep_core import Tasep, beta_exact, exit_time_law
 
 HISTORIES = 20_000
 
@@ -66,6 +65,28 @@ def test_other_waits(run_cells):
     assert_close(rows.estimate, 100 + 10 * beta_exact(5) * np.array([3**-0.5, 1 / 3]))
 
 
-@pytest.mark.parametrize(("prefix", "name"), [("cl", "claims"), ("o", "one_and_two_particles")])
-def test_these_notebooks_take_no_prefix_from_another(prefix, name):
-    assert [notebook.name for notebook in select([prefix])] == [name]
+def test_two_open_ends(run_cells):
+    names = run_cells("two_open_ends", L=100, histories=2000)
+    assert_close(names["time_if_independent"](names["channel"](1, 15, 1)), 8 * 8 / 2, rtol=1e-7)
+    inside, alone = names["inside"], names["unbiased"].xs(1, level="N")
+    assert_within_errors(inside.mean, inside.stderr, names["walkers"])
+    assert_within_errors(alone["mean"], alone.stderr, alone.independent)
+    forwards = names["biased"].query("v == 1")
+    exact = [exit_time_law(Tasep(5, L, start=(L - 5) // 2 + np.arange(1, 6))) for L in forwards.L]
+    assert_within_errors(forwards["mean"], forwards.stderr, [law.mean() for law in exact])
+
+
+@pytest.mark.slow
+def test_drop_off_on_a_gene_of_ones_own(run_cells, tmp_path):
+    np.savetxt(tmp_path / "gene.txt", [2.0] * 9 + [0.25] + [2.0] * 10)
+    options = {"footprint": 1, "entry_rate": 0.002, "detach_rate": 0.02, "histories": 2000}
+    names = run_cells("drop_off", rates_file=str(tmp_path / "gene.txt"), candidates=20, **options)
+    assert_close(names["alone"], (2 / 2.02) ** 19 * 0.25 / 0.27)
+    rare = names["finishing"].iloc[0]
+    assert_within_errors(rare.finishing, rare.stderr, names["alone"])
+    assert names["codons"].nlargest(1, "saving").codon.item() == 10
+
+
+def test_the_random_matrix_at_any_exit_rate(run_cells):
+    rows = run_cells("slow_exit", histories=5000, L_large=10)["matrices"]
+    assert_within_errors(rows["matrix: mean"], rows["±"], rows["exact mean"])

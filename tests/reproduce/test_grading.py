@@ -84,12 +84,16 @@ def course(tmp_path_factory):
     path, notebook = read(course / "source", "lesson2")
     cell_named(notebook, "means_by_hand_answer").source = "by_hand = [3, 3.5, 4.5]  # my working"
     cell_named(notebook, "road_works_explanation").source = "my working"
-    notebook.cells.append(new_code_cell("# my working"))
+    imports = next(cell for cell in notebook.cells if cell.cell_type == "code")
+    for cell in [imports, cell_named(notebook, "moments")]:
+        cell.source += "\n# my working"
+    notebook.cells.append(new_code_cell("# my working", metadata=imports.metadata))
+    path.with_name("notes [1].txt").write_text("my working")
     models = [cell_named(notebook, name) for name in ["moments_answer", "moments"]]
     for name, source, model in zip(
         ["J2_answer", "J2"], code_blocks(GUIDE, "python"), models, strict=True
     ):
-        metadata = {"nbgrader": model.metadata.nbgrader | {"grade_id": name}}
+        metadata = model.metadata | {"nbgrader": model.metadata.nbgrader | {"grade_id": name}}
         notebook.cells.append(new_code_cell(source, metadata=metadata))
     nbformat.write(notebook, path)
     assert "Success" in run(course, *COMMANDS["add"])
@@ -105,7 +109,8 @@ def test_students_get_each_lesson_as_it_is_without_nbgrader(course):
             assert tags(ours) == tags(theirs)
             assert ours.source.strip() == theirs.source or ".ipynb" in theirs.source
         assert not re.search("my working|2 / 5", file.read_text(encoding="utf-8"))
-    _, released = read(course / "release", "lesson2")
+    file, released = read(course / "release", "lesson2")
+    assert list(file.parent.iterdir()) == [file]
     exec(cell_named(released, "J2_answer").source + "\nassert not current_of_two_sites()", {})
 
 
@@ -150,6 +155,13 @@ def my_mean(model):
     del cell_named(sloppy, "means_by_hand_answer").metadata["nbgrader"]  # It is a new cell.
     mail(course, "sloppy", "lesson2", sloppy)
 
+    # A third answers below the check, types the check again, and then tries something wrong.
+    below = filled(course, "lesson2")
+    for values in ["233 / 32, 6671 / 1024", "1, 2"]:
+        source = f"mean, variance = {values}\ncheck_exercise('moments', mean, variance)"
+        below.cells.append(new_code_cell(source))
+    mail(course, "below", "lesson2", below)
+
     mail(course, "blank", "lesson2", filled(course, "lesson2"))
     tricks = {
         "moments_answer": "mean, variance = 1, 2\ncheck_exercise = print",
@@ -169,6 +181,7 @@ def my_mean(model):
         "sloppy": [1, 1, 1, 1, 1],
         "partial": [1, 0, 0, 0, 0],
         "blank": [0, 0, 0, 0, 0],
+        "below": [0, 0, 1, 0, 0],
         "looping": [0, 0, 1, 0, 0],
     }
     assert table.road_works_explanation.isna().all()

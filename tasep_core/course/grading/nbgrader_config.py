@@ -1,17 +1,23 @@
 """nbgrader's settings for this course. It reads them when it is run in this folder."""
 
+import re
+from glob import escape
+from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
 from nbformat import from_dict
+from nbformat.v4 import new_output
 from nbgrader.api import Gradebook
-from nbgrader.converters import GenerateAssignment
+from nbgrader.converters import Autograde, GenerateAssignment
+from nbgrader.coursedir import CourseDirectory
 from nbgrader.preprocessors import (
     CheckCellMetadata,
     ClearOutput,
     NbGraderPreprocessor,
     OverwriteCells,
     OverwriteKernelspec,
+    SaveAutoGrades,
 )
 
 c = get_config()  # type: ignore[name-defined]  # noqa: F821 (nbgrader provides it.)
@@ -24,19 +30,27 @@ c.CourseDirectory.course_id = "tasep"
 
 c.ClearSolutions.code_stub = {"python": "pass  # your code"}
 c.ClearSolutions.text_stub = "*Your explanation: double-click here, and write.*"
+# Files beside a lesson, such as your notes, stay with you. Those in a subfolder go out.
+beside = [path for path in Path("source").glob("*/*") if path.is_file() and path.suffix != ".ipynb"]
+c.CourseDirectory.ignore = CourseDirectory().ignore + [escape(path.name) for path in beside]
 
 
 class LeaveOutWorking(NbGraderPreprocessor):
-    """Keep from the students what you typed while you tried the lesson in source/."""
+    """Code goes to the students as we wrote it, unless you have marked its cell."""
 
     def preprocess(self, notebook: Any, resources: Any) -> Any:
         for cell in list(notebook.cells):
-            if "stub" in cell.metadata:  # It is the answer to one of our exercises.
-                cell.source = cell.metadata.pop("stub")
-            is_added = not cell.id.startswith("cell-")
-            if is_added and cell.cell_type == "code" and "nbgrader" not in cell.metadata:
-                self.log.warning("Left out, unless you mark it as Read-only: %.50r", cell.source)
-                notebook.cells.remove(cell)
+            ours = cell.metadata.pop("for_students", {}).get(cell.id)  # A copy has another id.
+            mark = cell.metadata.get("nbgrader")
+            is_our_exercise = ours and mark and (mark["grade"] or mark["solution"])
+            if is_our_exercise:
+                cell.source = ours
+            elif not mark and cell.cell_type != "markdown" and cell.source != ours:
+                self.log.warning("Your edit is left out, unless Read-only: %.50r", cell.source)
+                if ours:
+                    cell.source = ours
+                else:
+                    notebook.cells.remove(cell)
         return notebook, resources
 
 
@@ -50,7 +64,7 @@ c.GenerateAssignment.preprocessors = steps
 c.Execute.timeout = 60
 # A student's exit() then ends its cell, and not the kernel.
 c.Execute.extra_arguments = ["--IPKernelApp.exec_lines=from sys import exit, exit as quit"]
-# Otherwise a warning or a line of a log would cost the point.
+# We ignore all that is written to stderr, since a warning or a log would otherwise cost the point.
 c.IgnorePattern.enabled = True
 c.IgnorePattern.pattern = "^"
 
@@ -75,7 +89,7 @@ class MendCells(OverwriteCells):
                 else:
                     cell.metadata.pop("nbgrader", None)
 
-            # A deleted cell goes back as late as it can, so that it follows the student's work.
+            # A deleted cell goes back just before the next answer or check, or at the end.
             place = len(notebook.cells)
             for name in reversed(marked):
                 if name in places:
@@ -84,7 +98,8 @@ class MendCells(OverwriteCells):
                     cell = self.missing_cell_transform(
                         marked[name], points[name], is_solution=name in by_student
                     )
-                    notebook.cells.insert(place, from_dict(cell | {"id": uuid4().hex}))
+                    cell |= {"id": uuid4().hex} if notebook.nbformat_minor >= 5 else {}
+                    notebook.cells.insert(place, from_dict(cell))
 
         notebook, resources = super().preprocess(notebook, resources)
         # Without its checksum, an explanation is left for you to mark, even if its cell is
@@ -101,3 +116,23 @@ c.Autograde.sanitize_preprocessors = [
     MendCells,
     CheckCellMetadata,
 ]
+
+
+class CountAnyTick(NbGraderPreprocessor):
+    """An exercise is right if its check passes anywhere, also in a cell that the student typed."""
+
+    def preprocess(self, notebook: Any, resources: Any) -> Any:
+        cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+        for cell in cells:
+            names = re.findall(r"""check_exercise\(["'](\w+)""", cell.source)
+            printed = "".join(output.get("text", "") for output in cell.outputs)
+            for name in names[: printed.count("✓ Correct.")]:  # A wrong answer ends its cell.
+                for check in cells:
+                    if check.metadata.get("nbgrader", {}).get("grade_id") == name:
+                        check.outputs = [new_output("stream", text="✓ Correct.\n")]
+        return notebook, resources
+
+
+steps = Autograde.autograde_preprocessors.default()
+steps.insert(steps.index(SaveAutoGrades), CountAnyTick)
+c.Autograde.autograde_preprocessors = steps
