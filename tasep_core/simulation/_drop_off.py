@@ -17,6 +17,7 @@ from tasep_core._checks import Floats, Integers, Limit
 from tasep_core.model._rules import Feature
 from tasep_core.simulation import _last_passage
 from tasep_core.simulation._compile import inlined
+from tasep_core.simulation._last_passage import count_later
 from tasep_core.simulation._record import (
     FAR,
     FINISHED,
@@ -72,7 +73,6 @@ class Sweep(NamedTuple):
     # A row each, for the present particle on its present site.
     arrivals: Floats
     departures: Floats  # by a hop or by detaching
-    ends: Floats  # the latest of its departures so far
     lives: Floats
     next_snapshots: Integers
     streams: Words
@@ -108,7 +108,6 @@ def new_state(question: Question) -> Sweep:
         history_streams=new_streams(),
         arrivals=new_rows(1),
         departures=new_rows(1),
-        ends=new_rows(1),
         lives=new_rows(1),
         next_snapshots=new_rows(1, np.int64),
         streams=new_streams(),
@@ -136,17 +135,24 @@ def fill(sweep: Sweep, record: Record, first_history: int, seeds: Words, k: int)
 
     work = LANES + width * len(record.times) * WORK_PER_NOTE
     for site in range(first_site, max(sweep.reach, first_site) + 1):
-        _hop(sweep, site, sweep.mean_waits[site] * slowness, width)
+        if width == LANES:  # Told the width as a constant, the compiler makes shorter loops.
+            _hop(sweep, site, sweep.mean_waits[site] * slowness, LANES)
+        else:
+            _hop(sweep, site, sweep.mean_waits[site] * slowness, width)
         _note(sweep, record, first_history, width, k, site)
         work += width * _WORK_PER_HOP
-        if _last_passage.count_later(sweep.arrivals, width, record.until) == width:
-            if site == 0:  # Nobody else enters in time.
-                return FINISHED, work
+        is_late = sweep.arrivals[0] > record.until  # Mostly, a look at the first lane is enough.
+        is_late = is_late and count_later(sweep.arrivals, width, record.until) == width
+        if is_late:  # In every lane it has detached, or is past the last time that is observed.
             break
 
-    for lane in range(width):
-        note_leaving(record, first_history + lane, sweep.ends[lane])
-    return (k + 1 if k + 1 < sweep.most_particles else FINISHED), work
+    is_entry_over = is_late and site == 0
+    if k + 1 < sweep.most_particles and not is_entry_over:
+        return k + 1, work
+    for row in range(len(sweep.cleared) // LANES if len(record.exit_times) > 0 else 0):
+        for lane in range(width):
+            note_leaving(record, first_history + lane, sweep.cleared[row * LANES + lane])
+    return FINISHED, work
 
 
 @inlined
@@ -158,7 +164,6 @@ def _create_particle(sweep: Sweep, width: int, enters: bool) -> None:
         # The life comes from the stream's seed, so that the waits are those of `_last_passage`.
         sweep.lives[lane] = -logarithm(unit_interval(sweep.streams[LANES + lane]))
         sweep.arrivals[lane] = sweep.entries[lane] if enters else 0.0
-        sweep.ends[lane] = 0.0
         sweep.next_snapshots[lane] = 0
 
 
@@ -169,7 +174,7 @@ def _hop(sweep: Sweep, site: int, mean_wait: float, width: int) -> None:
     arrivals, departures, lives = sweep.arrivals, sweep.departures, sweep.lives
     ahead, mean_life = sweep.cleared[min(site + sweep.footprint, L + 1) * LANES :], 1 / rate
     start_exponentials(sweep.streams, width, sweep.draws)
-    for lane in range(width):
+    for lane in range(width):  # A loop of its own for the waits is a fifth faster.
         departures[lane] = mean_wait * finish_exponential(sweep.draws, lane)
     for lane in range(width):
         arrival, life = arrivals[lane], lives[lane]
@@ -189,8 +194,8 @@ def _hop(sweep: Sweep, site: int, mean_wait: float, width: int) -> None:
     # Entry needs the sites 1..ℓ to be clear, so those share one row.
     here = sweep.cleared[max(site, sweep.footprint) * LANES :]
     for lane in range(width):
-        here[lane] = max(here[lane], departures[lane])
-        sweep.ends[lane] = max(sweep.ends[lane], departures[lane])
+        # Without the 0.0, the compiler stores only some lanes, which is several times slower.
+        here[lane] = max(here[lane], departures[lane]) + 0.0
 
 
 @inlined

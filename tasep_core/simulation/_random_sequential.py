@@ -285,6 +285,20 @@ def _try_on_a_simple_line(
 
     We stop early before an attempt that would take its particle off the sites 1..L.
     """
+    if sites[0] == -FAR:  # Given a constant, the compiler spares a wall the second test.
+        return _try_plan(sites, L, particles, steps, old_sites, has_wall=False)
+    return _try_plan(sites, L, particles, steps, old_sites, has_wall=True)
+
+
+@inlined
+def _try_plan(
+    sites: Integers,
+    L: int,
+    particles: Integers,
+    steps: Integers,
+    old_sites: Integers,
+    has_wall: bool,
+) -> int:
     for attempt in range(_PLAN):
         particle, step = particles[attempt], steps[attempt]
         site = sites[uint64(particle)]
@@ -293,7 +307,7 @@ def _try_on_a_simple_line(
 
         has_room = sites[uint64(particle + step)] != site + step
         new_site = without_branch(has_room, site + step, site)
-        if uint64(new_site - 1) >= uint64(L):  # One comparison serves both ends.
+        if new_site > L if has_wall else uint64(new_site - 1) >= uint64(L):
             return attempt
         sites[uint64(particle)] = new_site
     return _PLAN
