@@ -36,7 +36,7 @@ PAST_A_LIMIT = [
         lambda: tc.sample_exit_times(Tasep(10**5 + 1, 10**6), 1, method="last_passage"),
     ),
     ("with backward hops", lambda: tc.exit_time_law(Tasep(50, 1000, back_rate=0.5))),
-    ("backward hops in rational_mean", lambda: tc.rational_mean(Tasep(3, 30, back_rate=0.5))),
+    ("detachment in rational_mean", lambda: tc.rational_mean(Tasep(3, 30, back_rate=0.5))),
     ("observations", lambda: tc.density_profile(Tasep(1, 10**7), np.arange(100), 2)),
     ("against the drift", lambda: tc.sample_exit_times(Tasep(2, 10, **SLOW_LEADER), 10**4)),
     ("against the drift", lambda: tc.sample_passages(Tasep(2, 10, **SLOW_LEADER), 10**4)),

@@ -31,7 +31,7 @@ sheet = ""  # the name or number (from 0) of a workbook's sheet, if several hold
 footprint = 9  # the codons that a ribosome covers
 entry_rate = 0.12  # while the first codons are free
 detach_rate = 0.01  # d; the scans go from 0 to four times this
-settling = 10.0  # how long entry lasts, in crossing times of a lone ribosome
+settling = 10.0  # how long entry lasts, in crossings of a lone ribosome; a long queue needs more
 candidates = 40  # the number of slowest codons whose effect is measured
 histories = 4000  # for each point
 seed = 1
@@ -42,7 +42,7 @@ from tasep_core.reproduce import read_gene, read_parameters
 
 rate = (1e-9, 1e9)
 read_parameters(
-    globals(), entry_rate=rate, detach_rate=rate, settling=(0.01, 10**4), candidates=(2, 10**5)
+    globals(), entry_rate=rate, detach_rate=rate, settling=(5, 10**4), candidates=(2, 10**5)
 )
 rates = read_gene(rates_file, column, holds, sequence_file, sheet)
 if rates is not None and not 2 <= len(rates) <= 100_000:
@@ -88,8 +88,8 @@ print(f"A lone ribosome finishes with the probability {alone:.3f}.")
 # %% [markdown]
 # ## Traffic makes the loss worse
 #
-# A ribosome that waits in a queue still detaches at the rate $d$. It must sit out all its own waits
-# as well, so traffic can only lower its chance. The first ribosome on an empty gene is alone, and
+# A ribosome that waits in a queue still detaches at the rate $d$. Queueing only adds to its time on
+# the gene, so traffic can only lower its chance. The first ribosome on an empty gene is alone, and
 # later ones meet steady traffic. So we follow 200 in a row, and count how many of the later half
 # pass the last codon. For one that does not, `sample_passages` gives an infinite time.
 
@@ -106,8 +106,8 @@ finishing.round(3)
 # %% [markdown]
 # ## A shorter run-off, and a rate that is too high
 #
-# Drop-off empties the gene sooner, so it passes for faster ribosomes. To see by how much, we make
-# data without noise: the mean number of ribosomes on the gene after entry stops. We fit that with
+# Drop-off empties the gene sooner, so it passes for faster ribosomes. To see by how much, we
+# simulate the mean number of ribosomes on many genes after entry stops. We fit that curve with
 # `fit_run_off`, which finds a factor on all the model's rates. The true factor is 1. One fit is
 # given a model without drop-off, and the other the right model. A fit's *misfit* is the root mean
 # square of its residuals.
@@ -119,6 +119,10 @@ for d in detach_rate * np.array([0, 0.5, 1, 2, 4]):
     model = gene.replace(detach_rate=d)
     experiment = model.replace(entry_until=stop)
     T = pd.Series(sample_exit_times(experiment, histories, rng=rng) - stop)
+    if (T > 0).sum() < 100:
+        raise ValueError(
+            "nearly every gene is empty when entry stops; raise entry_rate or histories"
+        )
     frames = np.linspace(0, 1.5 * T.max(), 41)
     signal = sample_signal(experiment, stop + frames, histories, rng=rng).mean
     ignoring, knowing = (
@@ -207,7 +211,8 @@ plt.show()
 #   about 40% do, at the same rate of drop-off.
 # - At $d = 0.01$, the run-off is a quarter shorter than without drop-off, and a fit that ignores it
 #   finds rates that are a quarter too high. Its misfit of 0.01 would vanish in the noise of a real
-#   curve. So a good fit does not show that drop-off is absent: put a known rate into the model.
+#   curve. So a good fit does not show that drop-off is absent. If you know it, give it to the model
+#   as a share of the hop rate, since the fit scales both.
 # - The slowest codon of the slow stretch matters most. Speeding it up saves twice as much as it
 #   would save a lone ribosome, because the queue behind it shrinks too. Outside that stretch, a
 #   codon saves about what it saves a lone one.

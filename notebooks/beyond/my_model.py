@@ -46,6 +46,8 @@ read_parameters(globals(), lists=lists, N=(1, 10**5), hop_rate=(1e-9, 1e9))
 gene = read_gene(rates_file, column, holds, sequence_file, sheet)
 if gene is not None and len(hop_rate) > 1:
     raise ValueError("with a rates_file, hop_rate is one factor on its rates, and not a list")
+if exits is not None and any(detach_rate):
+    raise ValueError("leave out exits: with a detach_rate, we wait until the lattice is empty")
 if exits is not None and (exits % 1 or not 1 <= exits <= N):
     raise ValueError(f"exits must be a whole number between 1 and N = {N}, not {exits}")
 
@@ -82,7 +84,7 @@ use_style()
 rates = hop_rate[0] if len(hop_rate) == 1 else hop_rate
 if gene is not None:
     rates, L = rates * gene, len(gene)
-exits_given, exits = exits, int(exits or N)
+exits = int(exits or N)
 model = Tasep(
     N,
     L,
@@ -130,7 +132,7 @@ each_exit = pd.DataFrame(
 each_exit["share_that_leaves"] = passages.notna().mean()
 T = passages.iloc[:, -1]
 if "detachment" in changes:
-    T = pd.Series(sample_exit_times(model, histories, exits=exits_given, rng=seed))
+    T = pd.Series(sample_exit_times(model, histories, rng=seed))
     print(f"On average, {each_exit.share_that_leaves.sum():.3g} particles leave from site L.")
 QUANTILES = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
 simulated = pd.Series([T.mean(), T.std(), *T.quantile(list(QUANTILES.values()))])
@@ -164,7 +166,7 @@ def exact_law():
         steps = N * (fastest + max(detach_rate)) * T.max()  # A step lasts as long as any wait.
         if configurations * N * steps > MOST_WORK:
             raise ValueError("the master equation would need too many steps of time")
-    return exit_time_law(model, exits=exits_given)
+    return exit_time_law(model, exits=exits if exits < N else None)
 
 
 # %%
@@ -242,7 +244,7 @@ left.set_title("(a) one history", pad=20 if speeds else None)  # The speeds have
 has_unequal_rates = "unequal hop rates" in changes or "an exit rate of its own" in changes
 if has_unequal_rates and L <= MOST_DRAWN_SITES:
     site_rates = np.full(L, rates)
-    site_rates[-1] = exit_rate or site_rates[-1]
+    site_rates[-1] = site_rates[-1] if exit_rate is None else exit_rate
     strip = left.inset_axes([0, -0.28, 1, 0.22], sharex=left)
     strip.stairs(site_rates, np.arange(L + 1) + 0.5, baseline=None, color="0.3")
     strip.set(xlabel="site", ylabel="rate", ylim=(0, 1.15 * site_rates.max()))
@@ -261,17 +263,20 @@ figure.legend(*middle.get_legend_handles_labels(), loc="outside lower center", n
 
 right.errorbar(each_exit.exit, each_exit["mean"], each_exit.stderr, fmt="o")
 right.set(title="(c) each exit", xlabel="particle, from the front", ylabel="mean time of its exit")
+if each_exit["mean"].isna().all():
+    right.text(0.5, 0.5, "nobody reaches the exit", ha="center", transform=right.transAxes)
+    right.set_axis_off()
 right.locator_params("x", integer=True, min_n_ticks=1)
 plt.show()
 
 # %% [markdown] tags=["caption"]
 # **The exit time of the model in the title.** (a) One simulated run, with time running upwards.
-# Occupied sites are shaded, and if the particles are few, each has a line. If the sites have
-# unequal rates, a strip below shows them. (b) The probability density of the exit time. The exact
-# curve and the vertical lines, which estimate the mean, appear where they apply. (c) The simulated
-# mean time at which each particle leaves site $L$, if it has not detached. Error bars are one
-# standard error, and may be smaller than the symbols. In the title, any `speeds` begin with the
-# front particle.
+# Occupied sites are shaded, and if the particles are few, each has a line, which ends in a cross if
+# it detaches. If the sites have unequal rates, a strip below shows them. (b) The probability
+# density of the exit time. The exact curve and the vertical lines, which estimate the mean, appear
+# where they apply. (c) The simulated mean time at which each particle leaves site $L$, if it has
+# not detached. Error bars are one standard error, and may be smaller than the symbols. In the
+# title, any `speeds` begin with the front particle.
 
 # %% [markdown]
 # ## The files

@@ -173,8 +173,8 @@ matrices.round(2)
 # changes nothing until its variance passes $1 + \sqrt{L/N}$. Beyond that, one squared singular
 # value leaves the crowd of the others, and lies near $N/\beta + L/(1 - \beta)$. Baik, Ben Arous
 # and Péché proved this for matrices without the block $A$ (Ann. Probab. 33, 1643, 2005). The
-# threshold is exactly $\beta_c$ of Eq. (i), and the outlier is the second line of Eq. (ii): the
-# queue at the door is an outlying singular value.
+# threshold is exactly $\beta_c$ of Eq. (i), and the outlier is $L$ times the second line of
+# Eq. (ii): the queue at the door is an outlying singular value.
 #
 # ## The fluctuations
 #

@@ -35,7 +35,7 @@ from tasep_core.reproduce import read_parameters
 
 read_parameters(globals(), N=(2, 100), L=(16, 2000), histories=(2, 10**8))
 if 4 * N > L:
-    raise ValueError("N must fit on L/4 sites, which is the shortest channel")
+    raise ValueError("N must fit on L/4 sites, which is the shortest channel with a bias")
 
 # %% tags=["folded"]
 import matplotlib.pyplot as plt
@@ -113,7 +113,7 @@ columns = {"leaves on the right": goes_right.mean(), "±": goes_right.sem(), "if
 pd.DataFrame(columns).set_index(sites).round(3)
 
 # %% [markdown]
-# ## The time to empty does feel it
+# ## Exclusion slightly delays the emptying
 #
 # The walkers of our argument swap places, so they are not independent: two are never on one site.
 # The time to empty depends on all of them together. For truly independent walkers its mean would be
@@ -178,7 +178,7 @@ scaled.round(2)
 # $$T \simeq \frac Dv + b_N(q)\,\sigma, \qquad \sigma = \sqrt{D\,(1 + q)/v^3}. \tag{iii}$$
 #
 # We vary the bias in two channels. In the table, `left` is the share of the particles that leave on
-# the left, and `law` is Eq. (iii). The coefficient is known for $v \ge 0.05$.
+# the left, and the law is Eq. (iii). `beta_exact` needs $v \ge 0.05$, so below that there is NaN.
 
 # %%
 rows = []
@@ -243,7 +243,8 @@ plt.show()
 # The numbers here are for the default parameters.
 #
 # - Without a bias, exclusion hardly changes the time to empty: the points in (a) lie at most a few
-#   percent above the solid lines. Each doubling of $N$ adds about $(\ln 2)/\lambda$.
+#   percent above the solid lines. Each doubling of $N$ adds about $0.6/\lambda$, and Eq. (ii)
+#   says that this tends to $(\ln 2)/\lambda$.
 # - The bias counts through the product $vL$. Below $vL \approx 1$ it leaves the time as it is. By
 #   $vL \approx 10$ nearly everybody leaves on the right, and from there on Eq. (iii) is within
 #   about 3%.

@@ -146,7 +146,7 @@ def _draw_path(ax: Axes, history: "History", particle: int, end: float, colour: 
     arrival_times = np.append(0, hop_times)
     departure_times = np.append(hop_times, end)
     if len(hop_times) > 0 and sites[-1] == 0:  # It detaches, which ends its path with a cross.
-        ax.plot(sites[-2], hop_times[-1], "x", color=colour, markersize=5)
+        ax.plot(sites[-2], hop_times[-1], "x", color=colour, markersize=5, clip_on=False)
         sites, arrival_times, departure_times = sites[:-1], arrival_times[:-1], hop_times
         hop_times = hop_times[:-1]
     stays = _segments(sites, arrival_times, sites, departure_times)

@@ -5,8 +5,8 @@ cleared, and its own wait has passed. But the particle just ahead may have detac
 each site the time at which it was last cleared, by anyone. The particles then go one by one.
 
 Each particle also has a *life*, an exponential number of mean 1. On site x it uses that up at the
-rate `detach_rate[x]`, and detaches when nothing is left. Its later arrivals are then infinite. So
-the histories still do the same arithmetic, and run side by side in lanes.
+rate `detach_rate[x]`, and detaches when nothing is left. It then carries on with infinite times,
+so that all histories still take the same steps, and can run side by side in lanes.
 """
 
 from typing import NamedTuple

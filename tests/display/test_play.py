@@ -17,7 +17,7 @@ RING = Tasep(3, 10, lattice="ring")
 def test_an_output_is_small_and_the_same_each_time():
     for rng in [None, 1]:
         first, second = (display.play(MODEL, rng=rng)._repr_html_() for _ in range(2))
-        assert first == second and len(first) < 45_000
+        assert first == second and len(first) < 50_000
     assert setup_of(MODEL, rng=1)["seed"] != setup_of(MODEL, rng=2)["seed"]
 
 

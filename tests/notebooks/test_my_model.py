@@ -65,7 +65,7 @@ def test_particles_may_detach(run, tmp_path):
     assert_within_errors(row["mean"], row.stderr, row.exact_mean)
     shares = pd.read_csv(tmp_path / "my_model_exits.csv").share_that_leaves
     assert_within_errors(shares, 0.5 / 4000**0.5, [0.676839, 0.567001, 0.490280])
-    with pytest.raises(ValueError, match="exits needs a model without detach_rate"):
+    with pytest.raises(ValueError, match="leave out exits"):
         run("my_model", detach_rate=0.05, exits=2)
 
 
