@@ -10,6 +10,7 @@ import threading
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -78,6 +79,13 @@ def counted(items: Collection[_Item], what: str) -> Iterator[_Item]:
         if done % stride == 0:
             report(f"{what}: {done:,} of {len(items):,}")
         yield item
+
+
+@cache
+def say_once(message: str) -> None:
+    """Explain a wait that has no bar."""
+    if _someone_is_watching():
+        print(message, file=sys.stderr)
 
 
 def _someone_is_watching() -> bool:

@@ -126,7 +126,7 @@ for d in detach_rate * np.array([0, 0.5, 1, 2, 4]):
     frames = np.linspace(0, 1.5 * T.max(), 41)
     signal = sample_signal(experiment, stop + frames, histories, rng=rng).mean
     ignoring, knowing = (
-        fit_run_off(each, frames, signal / signal[0], weights=1, delay=0, check=False, rng=rng)
+        fit_run_off(each, frames, signal / signal[0], weights=1, delay=0, check=False, rng=seed)
         for each in [gene.replace(detach_rate=0), model]
     )
     rows.append((d, T.mean(), T.sem(), ignoring.rate, ignoring.misfit, knowing.rate))

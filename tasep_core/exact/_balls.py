@@ -124,6 +124,11 @@ def gamma_integrals(K: int, t: arb, count: int, gain: arb) -> list[arb]:
     return f
 
 
+def drop_lost_bits(pivot: arb) -> None:
+    """Go on with only the bits that are still right. An elimination loses some in each step."""
+    ctx.prec = min(ctx.prec, max(pivot.rel_accuracy_bits(), 0) + _GUARD_BITS)
+
+
 def solve(matrix: arb_mat, vector: list[arb]) -> list[arb]:
     """The solution x of matrix · x = vector. Its entries are nan if the precision is too low."""
     column = arb_mat(len(vector), 1, vector)

@@ -15,7 +15,7 @@ from collections.abc import Sequence
 
 from flint import arb, arb_mat, arb_poly
 
-from tasep_core.exact._balls import Functions, gamma_integrals, solve
+from tasep_core.exact._balls import Functions, drop_lost_bits, gamma_integrals, solve
 
 
 def wronskian(holes: Sequence[int], t: arb, gain: arb) -> tuple[arb, arb]:
@@ -84,6 +84,7 @@ def laguerre(N: int, L: int, t: arb, gain: arb) -> tuple[arb, arb]:
     kernel = arb(0)  # the Christoffel–Darboux kernel Σ π_k²/h_k, at y = 0
     for k in range(N):
         norm = sigma[0]
+        drop_lost_bits(norm)
         cdf *= norm / norm_at_infinity
         kernel += pi_at_end * pi_at_end / norm
 

@@ -30,6 +30,7 @@ from flint import arb, arb_mat, arb_poly
 from tasep_core.exact._balls import (
     Functions,
     confluent,
+    drop_lost_bits,
     gamma_integrals,
     poisson,
     poisson_tail,
@@ -442,6 +443,7 @@ def _pfaffian_and_growth(
         R_1 = p * q[row_1] - q * p[row_1] + r * s[row_1] - s * r[row_1]
         R_0 = R_0.truncate(row_0)  # This makes R[0, 0] exactly 0, and not a small ball.
         pivot = R_0[row_1]
+        drop_lost_bits(pivot)
         c_0 = _undo_neighbour_sums(R_0)
         c_1 = _undo_neighbour_sums(R_1 - c_0)
         of_R = _TwoColumns(R_0, R_1, pivot, size)

@@ -249,7 +249,7 @@ _FIRST_BITS_WITH_GAIN = 256
 
 # The next time asked for is usually near the last one, and needs about as many bits. These rough
 # margins on that guess make a failed attempt rare. They affect only the speed.
-_MARGIN_FACTOR = 1.1
+_MARGIN_FACTOR = 1.02
 _MARGIN_BITS = 48
 
 _PRECISION_LOCK = threading.Lock()  # flint has one precision for the whole process.
@@ -290,7 +290,7 @@ class LogOdds:
                 if proved_bits >= _GOOD_BITS and gain_is_harmless:
                     self._bits = self._bits_for_next_time(proved_bits)
                     return Point(float((odds * gain).log()), float(slope))
-            self._bits += self._bits // 2
+            self._bits += self._bits // 2 if proved_bits <= 0 else _GOOD_BITS + _MARGIN_BITS
 
     def _gain(self, t: arb) -> arb:
         """The factor that brings the small terms up to 2^(−bits/2), or 1 if they are larger."""

@@ -7,6 +7,7 @@ part of this file decides whether the model plainly fails to describe the data.
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -110,12 +111,18 @@ def fit_run_off(
     times, cells = _checked_signal(times, signal)
     _require_no_marks(times, cells)
     _require_a_decay(times, cells, given)
-    generator = _checks.generator("rng", rng)
+    seed = int(_checks.generator("rng", rng).integers(2**63))
     progress = checked_progress(progress)
 
     with status_line(progress):
-        curve = signal_curve(rules, weights, generator, progress)
+        curve = _kept_curve(model, weights.tobytes(), seed, progress)
     return checked_fit(fit_to_curve(model, curve, times, cells, given), check)
+
+
+@lru_cache(maxsize=16)
+def _kept_curve(model: Tasep, weights: bytes, seed: int, progress: bool | None) -> Decay:
+    """The curve is nearly all of the work, so fits with the same model and seed share it."""
+    return signal_curve(Rules(model), np.frombuffer(weights), np.random.default_rng(seed), progress)
 
 
 class Given(NamedTuple):

@@ -335,13 +335,13 @@ class Rules:
             return Crossing(float(self.lone_stays @ rates), float(self.lone_stays.sum()))
         if (self.site_rates[self._wall :] == 0).any():
             return Crossing(math.inf, math.inf)
-        distance = self.L + 1 - self._lone_start  # forward hops minus backward hops
+        distance = self.L + 1 - self.lone_start  # forward hops minus backward hops
         with np.errstate(over="ignore"):  # Against a strong drift, the answer is infinite.
             forward_hops = float(self.lone_stays @ self.site_rates)
             return Crossing(hops=2 * forward_hops - distance, time=float(self.lone_stays.sum()))
 
     @property
-    def _lone_start(self) -> int:
+    def lone_start(self) -> int:
         """A lone particle starts where the last one to leave does; with entry, on site 1."""
         return 1 if self.is_ring or self.entry_rate > 0 or self.N == 0 else self.start[self.staying]
 
@@ -353,7 +353,7 @@ class Rules:
     @cached_property
     def lone_stays(self) -> Floats:
         """The mean time that a lone particle spends on each of the sites 1..L, until it leaves."""
-        return self._stays_until_detached() if self.detaches else self.stays_from(self._lone_start)
+        return self._stays_until_detached() if self.detaches else self.stays_from(self.lone_start)
 
     def _stays_until_detached(self) -> Floats:
         """Each site is left as often as it is reached. Without entry, we start in mid-crowd."""
@@ -366,8 +366,10 @@ class Rules:
         start[0 if self.entry_rate > 0 or self.N == 0 else self.start[self.N // 2] - 1] = 1
         return solve_banded((1, 1), [-backwards, leaving, -self.site_rates], start)
 
-    def stays_from(self, start: int) -> Floats:
+    def stays_from(self, start: int, end: int | None = None) -> Floats:
         """The mean time on each site, for a lone particle of speed 1 that never detaches.
+
+        It is followed until it passes the site `end`, which then takes the place of L.
 
         Let n[x] be the mean number of its forward hops from site x, whose forward rate is p[x], and
         let q be the backward rate. It spends the time n[x]/p[x] on site x, so it comes back from
@@ -378,19 +380,20 @@ class Rules:
 
         With c[x] = Π_(y ≤ x) q/p[y], the solution is n[x] = Σ c[y]/c[x], over y ≥ max(x, start).
         """
-        rates = self.site_rates[self._wall :]
-        is_on_the_way = np.arange(self._wall + 1, self.L + 1) >= start
+        end = self.L if end is None else max(end, start)
+        rates = self.site_rates[self._wall : end]
+        is_on_the_way = np.arange(self._wall + 1, end + 1) >= start
         if self.back_rate == 0:
             with np.errstate(divide="ignore"):  # A rate of 0 gives an infinite stay.
                 return np.where(is_on_the_way, 1 / rates, 0.0)
         if (rates == 0).any():
-            return np.full(self.L, np.inf)
+            return np.full(end, np.inf)
 
         # The products c overflow or underflow on a long lattice, so we work with their logarithms.
         log_c = np.cumsum(np.log(self.back_rate / rates))
         log_terms = np.where(is_on_the_way, log_c, -np.inf)
         log_sums = np.logaddexp.accumulate(log_terms[::-1])[::-1]
-        stays = np.zeros(self.L)
+        stays = np.zeros(end)
         with np.errstate(over="ignore"):  # Against a strong drift, the answer is infinite.
             stays[self._wall :] = np.exp(log_sums - log_c) / rates
         return stays

@@ -86,7 +86,7 @@ class Batches:
         self.workers = _checks.whole("workers", workers, least=1)
         self.progress = checked_progress(progress)
 
-    def run(self, task: Task, collect: Collect, size: int) -> None:
+    def run(self, task: Task, collect: Collect, size: int, most_at_once: int) -> None:
         """Run the task on batches of this size, and hand their results to `collect` in order."""
         firsts = range(0, self.histories, size)
         batches = (range(first, min(first + size, self.histories)) for first in firsts)
@@ -94,7 +94,7 @@ class Batches:
         with progress_bar(self.progress, total=self.histories, bar_format=_BAR_FORMAT) as bar:
             watch = Watch(bar)
             if self.executor is not None:
-                self._run_on(self.executor, task, batches, collect, watch)
+                self._run_on(self.executor, task, batches, collect, watch, most_at_once)
             elif self.workers == 1 or len(firsts) == 1:
                 for batch in batches:
                     collect(batch, task(batch, watch))
@@ -102,7 +102,7 @@ class Batches:
             else:
                 threads = ThreadPoolExecutor(self.workers, thread_name_prefix="tasep")
                 try:
-                    self._run_on(threads, task, batches, collect, watch)
+                    self._run_on(threads, task, batches, collect, watch, most_at_once)
                 finally:
                     threads.shutdown(wait=False)  # After Ctrl-C, the threads end by themselves.
 
@@ -113,6 +113,7 @@ class Batches:
         batches: Iterable[range],
         collect: Collect,
         watch: Watch,
+        most_at_once: int,
     ) -> None:
         """An error or Ctrl-C cancels the batches in flight: submitted, but not yet collected."""
         in_flight: deque[tuple[range, Future[Any]]] = deque()
@@ -135,7 +136,7 @@ class Batches:
 
         try:
             for batch in batches:
-                if len(in_flight) == _IN_FLIGHT_PER_WORKER * self.workers:
+                if len(in_flight) == min(_IN_FLIGHT_PER_WORKER * self.workers, most_at_once):
                     collect_oldest()
                 in_flight.append((batch, executor.submit(task, batch, watch)))
             while in_flight:

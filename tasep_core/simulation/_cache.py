@@ -18,6 +18,7 @@ import numba
 from numba.core import caching, serialize
 
 from tasep_core._files import write_whole
+from tasep_core._progress import say_once
 
 _CHECKSUM_BYTES = sha256().digest_size
 _NAME_DIGITS = 16  # 64 bits of the key in a file's name, which is ample to keep names apart
@@ -51,6 +52,7 @@ class KernelCache(caching.FunctionCache):
             checksum, code = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
             if checksum == sha256(code).digest():
                 return self._impl.rebuild(context, pickle.loads(code))
+        say_once("Compiling a simulator. That takes some seconds, but only the first time.")
         return None
 
     def save_overload(self, *arguments: Any, **_: Any) -> None:

@@ -187,7 +187,7 @@ def _call_to_entrance(engine: Engine, slot: int, particle: int) -> None:
     engine.waiting_slot[0] = _NO_SLOT
     if particle <= engine.last_particle or engine.back_rate > 0:
         engine.sites[slot] = _ENTRANCE
-        engine.particles[slot] = particle
+        engine.particles[slot] = engine.newest_particle[0] = particle
         engine.waiting_slot[0] = slot
 
 
@@ -379,6 +379,7 @@ class Engine(NamedTuple):
     ahead: NDArray[np.uint32]  # the next slot in the circle, for each slot
     behind: NDArray[np.uint32]
     waiting_slot: Integers
+    newest_particle: Integers  # No slot with a higher number has been used, apart from the next.
     mobile: NDArray[np.uint32]  # without the tree: a list that begins with the slots that can hop
     mobile_count: Integers  # how many slots that list holds
     tree: Floats  # with the tree: the rate of each gap, and the sums of those rates
@@ -436,6 +437,7 @@ def new_state(question: Question) -> Engine:
         ahead=np.zeros(slots, np.uint32),
         behind=np.zeros(slots, np.uint32),
         waiting_slot=np.zeros(1, np.int64),
+        newest_particle=np.array([slots]),
         mobile=np.zeros(slots, np.uint32),
         mobile_count=np.zeros(1, np.int64),
         tree=_new_tree(slots if uses_tree else 1),
@@ -451,11 +453,17 @@ def new_state(question: Question) -> Engine:
 def restart(engine: Engine, seeds: Words) -> int:
     """Begin a new history at time 0, from the first of the seeds. Return the work that this was."""
     seed_stream(engine.streams, _LANE, seeds[0])
-    engine.sites[:] = _GONE
-    engine.tree[:] = 0.0
+    # With entry on a long lattice, the last history may have used only a few of the slots.
+    slots = len(engine.sites)
+    used = min(engine.newest_particle[0] + 2, slots)
+    for slot in range(used):
+        engine.sites[slot] = _GONE
+        _link(engine, (slot + 1) % slots, slot)
+        if engine.uses_tree:
+            _set_rate(engine.tree, slot, 0.0)
+    _link(engine, 0, slots - 1)
+    engine.newest_particle[0] = len(engine.start)
     engine.mobile_count[0] = 0
-    for slot in range(len(engine.sites)):
-        _link(engine, (slot + 1) % len(engine.sites), slot)
     engine.waiting_slot[0] = _NO_SLOT
 
     N = len(engine.start)
@@ -471,7 +479,7 @@ def restart(engine: Engine, seeds: Words) -> int:
         else:
             _list_if_free(engine, slot)
     _schedule_next_event(engine, 0.0)
-    return len(engine.sites) + N * engine.work_per_event
+    return used * engine.work_per_event
 
 
 @inlined

@@ -45,7 +45,7 @@ from tasep_core.simulation._streams import (
     new_rows,
     new_streams,
     next_word,
-    seed_all_lanes,
+    seed_lanes,
     seed_stream,
     split_stream,
     uniform,
@@ -70,8 +70,9 @@ from tasep_core.simulation._traffic import Traffic
 # enter. Indices have the type uint64 in the inner loops, which spares numba its test for a negative
 # one.
 
-_PLAN = 2 * LANES  # the attempts that are planned at once
-LONGEST_RUN = 8 * _PLAN  # The log of a run then still fits into the processor's fastest cache.
+# A plan has two attempts for each lane. A short history would waste most of a wide one.
+_NARROW, _FEW_HOPS = 16, 300
+LONGEST_RUN = 16 * LANES  # The log of a run then still fits into the processor's fastest cache.
 # What the last attempt of a run does to the number of particles. With two open ends, there is no
 # wall, and the rear particle can hop off site 1.
 NOTHING, ENTRY, EXIT, REAR_EXIT = 0, 1, 2, 3
@@ -120,6 +121,7 @@ class Lattice(NamedTuple):
     # all the places after them hold FAR.
     sites: Integers
     streams: Words  # All lanes serve this one history, so that a plan is drawn at once.
+    width: int  # the number of those lanes
 
     # The plan and the log, with an entry for each attempt of the run.
     particles: Integers
@@ -142,6 +144,11 @@ def attempt_rate(rules: Rules) -> float:
 def _attempt_rate_at_speed_1(rules: Rules) -> float:
     rate = rules.fastest_forward_rate + rules.back_rate
     return rate if rate > 0 else 1.0  # If nothing can hop, any rate of failing will do.
+
+
+def _width(rules: Rules) -> int:
+    is_short = rules.N * rules.L < _FEW_HOPS and not rules.is_ring and rules.entry_rate == 0
+    return _NARROW if is_short else LANES
 
 
 def new_lattice(rules: Rules, has_snapshots: bool) -> Lattice:
@@ -167,6 +174,7 @@ def new_lattice(rules: Rules, has_snapshots: bool) -> Lattice:
         # The three extra places are for the wall, an entering particle, and the neighbour of that.
         sites=np.zeros(most_present + 3, np.int64),
         streams=new_streams(),
+        width=_width(rules),
         particles=new_rows(rows, np.int64),
         steps=new_rows(rows, np.int64),
         chances=new_rows(rows),
@@ -178,7 +186,7 @@ def new_lattice(rules: Rules, has_snapshots: bool) -> Lattice:
 @inlined
 def restart_lattice(lattice: Lattice, seed_source: Words) -> None:
     """Put the particles on their start. The new streams are seeded from that of `seed_source`."""
-    seed_all_lanes(lattice.streams, seed_source)
+    seed_lanes(lattice.streams, lattice.width, seed_source)
     lattice.present[0] = len(lattice.start)
     lattice.sites[:] = FAR
     lattice.sites[0] = lattice.wall
@@ -186,7 +194,7 @@ def restart_lattice(lattice: Lattice, seed_source: Words) -> None:
         lattice.sites[particle] = lattice.start[particle - 1]
 
 
-@kernel
+@inlined
 def make_run(lattice: Lattice, entry_weight: float) -> tuple[int, int]:
     """Make a run of attempts. Return their number, and whether the last is an ENTRY or an EXIT.
 
@@ -196,16 +204,18 @@ def make_run(lattice: Lattice, entry_weight: float) -> tuple[int, int]:
     made = planned = 0
     while made < LONGEST_RUN:
         if made == planned:
-            if lattice.is_simple:
-                _plan_simple(lattice, planned)
+            if lattice.is_simple and lattice.width == LANES:  # A constant makes a shorter loop.
+                _plan_simple(lattice, planned, LANES)
+            elif lattice.is_simple:
+                _plan_simple(lattice, planned, lattice.width)
             else:
                 _plan(lattice, planned, entry_weight)
             if lattice.is_ring:
                 _plan_neighbours(lattice, planned)
-            planned += _PLAN
+            planned += 2 * lattice.width
 
         if lattice.is_simple and not lattice.is_ring:
-            log = lattice.particles[made:], lattice.steps[made:], lattice.old_sites[made:]
+            log = lattice.particles[made:planned], lattice.steps[made:], lattice.old_sites[made:]
             made += _try_on_a_simple_line(lattice.sites, lattice.L, *log)
         elif lattice.is_simple:  # Given constants, the compiler makes a shorter loop.
             made += _try(lattice, made, planned - made, is_ring=True, is_simple=True)
@@ -229,38 +239,39 @@ def _plan(lattice: Lattice, first: int, entry_weight: float) -> None:
     """
     particles, steps = lattice.particles[first:], lattice.steps[first:]
     chances, present = lattice.chances[first:], float(lattice.present[0])
-    for lane in range(LANES):
+    for lane in range(lattice.width):
         chances[lane] = uniform(lattice.streams, lane)
-    for lane in range(LANES):
-        chances[LANES + lane] = uniform(lattice.streams, lane)
+    for lane in range(lattice.width):
+        chances[uint64(lattice.width + lane)] = uniform(lattice.streams, lane)
 
-    for attempt in range(_PLAN):
+    for attempt in range(2 * lattice.width):
         point = chances[attempt] * (present + entry_weight)
         whole_part = np.floor(point)
         chances[attempt] = point - whole_part
         # AVX2 can turn doubles into integers of 32 bits, but not of 64.
         particles[attempt] = 1 + np.int32(min(whole_part, present))
     if len(lattice.handicaps) > 0:
-        for attempt in range(_PLAN):
+        for attempt in range(2 * lattice.width):
             chances[attempt] *= lattice.handicaps[uint64(particles[attempt] - 1)]
-    for attempt in range(_PLAN):
+    for attempt in range(2 * lattice.width):
         steps[attempt] = -1 if chances[attempt] < lattice.backward_share else 1
 
 
 @inlined
-def _plan_simple(lattice: Lattice, first: int) -> None:
+def _plan_simple(lattice: Lattice, first: int, width: int) -> None:
     """The same for a simple model, in integers. A point is counted in units of 2⁻³²."""
     particles, steps = lattice.particles[first:], lattice.steps[first:]
     # The mask changes nothing, but tells the compiler that a multiplication of 32 bits will do.
     present = uint64(lattice.present[0]) & _LOWER_HALF
     backward_share = int(lattice.backward_share * 2**32)
-    for lane in range(LANES):
+    for lane in range(width):
+        twin = uint64(width + lane)
         word = next_word(lattice.streams, lane)  # Each half of it serves one attempt.
         first_point, second_point = present * (word >> uint64(32)), present * (word & _LOWER_HALF)
         particles[lane] = 1 + np.int64(first_point >> uint64(32))
-        particles[LANES + lane] = 1 + np.int64(second_point >> uint64(32))
+        particles[twin] = 1 + np.int64(second_point >> uint64(32))
         steps[lane] = -1 if np.int64(first_point & _LOWER_HALF) < backward_share else 1
-        steps[LANES + lane] = -1 if np.int64(second_point & _LOWER_HALF) < backward_share else 1
+        steps[twin] = -1 if np.int64(second_point & _LOWER_HALF) < backward_share else 1
 
 
 @inlined
@@ -268,7 +279,7 @@ def _plan_neighbours(lattice: Lattice, first: int) -> None:
     """On a ring, the rear particle and the front one are neighbours too."""
     particles, steps = lattice.particles[first:], lattice.steps[first:]
     neighbours, present = lattice.neighbours[first:], lattice.present[0]
-    for attempt in range(_PLAN):
+    for attempt in range(2 * lattice.width):
         neighbour = particles[attempt] + steps[attempt]
         if neighbour < 1:
             neighbour = present
@@ -285,9 +296,10 @@ def _try_on_a_simple_line(
 
     We stop early before an attempt that would take its particle off the sites 1..L.
     """
-    if sites[0] == -FAR:  # Given a constant, the compiler spares a wall the second test.
-        return _try_plan(sites, L, particles, steps, old_sites, has_wall=False)
-    return _try_plan(sites, L, particles, steps, old_sites, has_wall=True)
+    has_wall = sites[0] != -FAR
+    if has_wall and len(particles) == 2 * LANES:  # Constants make this common case a tenth faster.
+        return _try_plan(sites, L, particles[: 2 * LANES], steps, old_sites, has_wall=True)
+    return _try_plan(sites, L, particles, steps, old_sites, has_wall=False)
 
 
 @inlined
@@ -299,7 +311,7 @@ def _try_plan(
     old_sites: Integers,
     has_wall: bool,
 ) -> int:
-    for attempt in range(_PLAN):
+    for attempt in range(len(particles)):
         particle, step = particles[attempt], steps[attempt]
         site = sites[uint64(particle)]
         if len(old_sites) > 0:
@@ -310,7 +322,7 @@ def _try_plan(
         if new_site > L if has_wall else uint64(new_site - 1) >= uint64(L):
             return attempt
         sites[uint64(particle)] = new_site
-    return _PLAN
+    return len(particles)
 
 
 @inlined
@@ -524,9 +536,9 @@ def _normal(streams: Words, lane: int) -> float:
 ROW_LENGTH = 1
 _WORK_PER_SIMPLE_ATTEMPT = 1.7
 _WORK_PER_ATTEMPT = 3.0
-_WORK_PER_ENTRY_OR_EXIT = 200
+_WORK_PER_ENTRY_OR_EXIT = 170
 _WORK_PER_SNAPSHOT = 1500
-_WORK_PER_RESTART = 500
+_WORK_TO_SEED_A_LANE = 7
 _SCOPE = Scope(
     "method='random_sequential'",
     {
@@ -590,7 +602,7 @@ def expected_work(question: Question, traffic: Traffic, histories: int) -> float
         attempts * (_WORK_PER_SIMPLE_ATTEMPT if is_simple(rules) else _WORK_PER_ATTEMPT)
         + entries_and_exits * _WORK_PER_ENTRY_OR_EXIT
         + len(question.times) * _WORK_PER_SNAPSHOT
-        + _WORK_PER_RESTART
+        + _width(rules) * _WORK_TO_SEED_A_LANE
     )
 
 
@@ -623,7 +635,7 @@ def restart(runs: Runs, seeds: Words) -> int:
     restart_lattice(runs.lattice, runs.clock.streams)
     runs.gone[0] = 0
     runs.ending[0] = NOTHING
-    return _WORK_PER_RESTART + len(runs.lattice.sites)
+    return runs.lattice.width * _WORK_TO_SEED_A_LANE + len(runs.lattice.sites)
 
 
 @inlined

@@ -99,7 +99,7 @@ SAMPLERS = [
 
 # Choosing a sampler
 
-_TYPICAL_SNAPSHOTS = 10
+_TYPICAL_SNAPSHOTS = 100  # enough for a smooth curve
 _HISTORY_BY_HISTORY = {Observable.EXIT_TIMES, Observable.PASSAGES, Observable.POSITIONS}
 
 
@@ -163,6 +163,8 @@ _MOST_HISTORIES = 2**14  # in a batch, so that their seeds take only half a mega
 # The histories' own values in a batch should fit into 2 MB, but a batch of one row may take 64 MB.
 _MOST_VALUES_IN_A_BATCH = 2**18
 _MOST_VALUES_IN_A_ROW = 2**23
+# Each batch has its own sums. If those are large, fewer batches run at once, in 256 MB in all.
+_MOST_SUMS_AT_ONCE = 2**25
 # A vectorised hop takes hardly less time if fewer histories than this run side by side.
 _FEWEST_LANES = 16
 _MOST_SHOWN_EARLY = 0.95  # The share of a batch that the bar shows before the batch has ended.
@@ -187,7 +189,8 @@ def run(
 
     # We name the sampler by its place, as pickling its compiled loop would defeat the cache.
     task = partial(_fill_record, SAMPLERS.index(sampler), question, root_seed(rng), work)
-    batches.run(task, collect, size=_batch_size(sampler, question, work, batches))
+    most_at_once = max(_MOST_SUMS_AT_ONCE // max(question.summed_values, 1), 2)
+    batches.run(task, collect, _batch_size(sampler, question, work, batches), most_at_once)
 
 
 def run_and_stack(

@@ -118,11 +118,12 @@ def split_stream(streams: Words, lane: int, to_lane: int) -> None:
 
 
 @inlined
-def seed_all_lanes(streams: Words, source: Words) -> None:
-    """Give a single history a stream in every lane. The seeds come from lane 0 of `source`."""
+def seed_lanes(streams: Words, width: int, source: Words) -> None:
+    """Give a single history a stream in each of `width` lanes, seeded from lane 0 of `source`."""
     state = _load(source, 0)
-    for place in range(len(streams)):
-        streams[place], state = _step(state)
+    for lane in range(width):
+        for word in range(STATE_WORDS):
+            streams[word * LANES + lane], state = _step(state)
     _store(source, 0, state)
 
 

@@ -69,8 +69,12 @@ def _crossing_time_and_headway(question: Question) -> tuple[float, float]:
     elif rules.fastest_forward_rate == 0 and not rules.detaches:
         return math.inf, math.inf
     else:
-        sites = rules.L + 1 - rules.first_site
-        time, longest_stay = rules.lone_crossing.time, float(rules.lone_stays.max())
+        end = int(np.clip(question.last_site, rules.start[0] if rules.N else 1, rules.L))
+        is_cut_short = end < rules.L and not rules.detaches  # It need only get past that site.
+        stays = rules.stays_from(rules.lone_start, end) if is_cut_short else rules.lone_stays
+        sites = max(end + 1 - rules.first_site, 1)
+        with np.errstate(over="ignore"):
+            time, longest_stay = float(stays.sum()), float(stays.max())
         mean_stay = time / sites
 
     # At equal rates p, the largest current is p/(1 + √ℓ)². So particles pass this many stays apart.

@@ -7,7 +7,7 @@ hop in proportion to its own. The `History` replays those hops to give the latti
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -129,7 +129,13 @@ class History:
         """
         times = _checks.time_array("t", t, allow_inf=True)
         self._require_recorded(times)
-        return self._replay(times, self._count_particles(), view=lambda positions: positions)
+        positions = self._start()
+        rows = _empty_rows(times, len(positions), np.int64)
+        for row, due in self._events_between(times):
+            # Where an index repeats, NumPy keeps the last value: each particle's latest hop.
+            positions[self.particles[due] - 1] = self.sites[due]
+            rows[row] = positions
+        return rows.reshape(*times.shape, len(positions))
 
     def occupancy(self, t: ArrayLike) -> NDArray[np.int8]:
         """1 or 0 for each of the sites 1..L at time t.
@@ -161,12 +167,16 @@ class History:
         if not stays_empty:
             self._require_recorded(times)
 
-        def occupied_sites(positions: Integers) -> NDArray[np.int8]:
-            row = np.zeros(L + 2, np.int8)  # with a site before the lattice, and one after it
-            row[np.minimum(positions, L + 1)] = 1
-            return row[1:-1]
-
-        return self._replay(times, L, view=occupied_sites)
+        rows, positions = _empty_rows(times, L, np.int8), self._start()
+        occupied = np.zeros(L + 2, np.int8)  # with a site before the lattice, and one after it
+        occupied[positions] = 1
+        for row, due in self._events_between(times):
+            movers = self.particles[due] - 1
+            occupied[positions[movers]] = 0
+            positions[movers] = np.minimum(self.sites[due], L + 1)
+            occupied[positions[movers]] = 1
+            rows[row] = occupied[1:-1]
+        return rows.reshape(*times.shape, L)
 
     def _count_particles(self) -> int:
         """The particles of the start, and those that have entered."""
@@ -179,22 +189,23 @@ class History:
                 "simulate with a later until"
             )
 
-    def _replay(self, times: Floats, width: int, view: Callable[[Integers], Any]) -> Any:
-        """For each time, `view` of the positions at that time. It must give `width` values."""
-        OBSERVED_VALUES.enforce(times.size * width, f"t with {times.size:,} times")
+    def _start(self) -> Integers:
         positions = np.zeros(self._count_particles(), np.int64)
         positions[: self.model.N] = self.model.start[::-1]
-        rows = np.empty((times.size, width), view(positions).dtype)
+        return positions
 
+    def _events_between(self, times: Floats) -> Iterator[tuple[int, slice]]:
+        """In the order of time: the place of each time, and the events since the time before."""
         events_so_far = np.searchsorted(self.times, times.ravel(), side="right")
         replayed = 0
-        for row in np.argsort(events_so_far):  # in the order of time
-            due = slice(replayed, events_so_far[row])
-            # Where an index repeats, NumPy keeps the last value: each particle's latest hop.
-            positions[self.particles[due] - 1] = self.sites[due]
-            replayed = due.stop
-            rows[row] = view(positions)
-        return rows.reshape(*times.shape, width)
+        for row in np.argsort(events_so_far):
+            yield row, slice(replayed, events_so_far[row])
+            replayed = events_so_far[row]
+
+
+def _empty_rows(times: Floats, width: int, dtype: Any) -> NDArray[Any]:
+    OBSERVED_VALUES.enforce(times.size * width, f"t with {times.size:,} times")
+    return np.empty((times.size, width), dtype)
 
 
 def simulate(model: Tasep, *, until: float | None = None, rng: Any = None) -> History:

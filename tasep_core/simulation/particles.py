@@ -92,8 +92,6 @@ def sample_passages(
     sorted_sites, order = np.unique(asked.ravel(), return_inverse=True)
     question = Question(rules, Observable.PASSAGES, sites=sorted_sites, particles=particles)
     cause = f"{model!r} with particles = {particles:,} and sites up to {question.last_site}"
-    if rules.back_rate > 0 and question.last_site < rules.L:
-        cause += " (with back_rate, we allow for crossings of all L sites)"
     passages = run_and_stack(
         question, method, batches, rng, lambda record: record.passages[:, :, order], cause
     )
