@@ -60,7 +60,7 @@ _ROUNDING_OF_Z = 1e-14  # More knots would not reduce an error of this size.
 # The panels are this wide in log-odds. At first they leave out e^(−30) = 1e-13 of the probability
 # on the left. They reach further on the right, where the powers of x are large.
 _PANEL_WIDTH = 2
-_FIRST_REACH = (-30, 32)
+_FIRST_REACH = (-30, 34)
 # We promise nine digits. An integral may cancel to 0, so errors are compared with its *magnitude*,
 # the integral of the absolute value.
 _TAIL_TOLERANCE = 1e-10  # for the outermost panel

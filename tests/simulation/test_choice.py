@@ -50,7 +50,8 @@ def test_auto_for_averages_over_time(model, duration, method):
 @pytest.mark.parametrize(("histories", "method"), [(2, "random_sequential"), (64, "last_passage")])
 def test_a_handful_of_histories_would_leave_the_lanes_idle(histories, method):
     auto, named = (
-        density_profile(Tasep(20, 500), [300], histories, method=m, rng=1) for m in ["auto", method]
+        density_profile(Tasep(50, 2000), [300], histories, method=m, rng=1)
+        for m in ["auto", method]
     )
     assert np.array_equal(auto, named)
 
