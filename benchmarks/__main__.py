@@ -8,7 +8,7 @@ from llvmlite.binding import get_host_cpu_name
 from matplotlib.axes import Axes
 
 from benchmarks import browser, calls, fits, plain_loop, questions, samplers
-from tasep_core.display import Outputs, markdown_table, use_style
+from tasep_core.display import Outputs, use_style
 
 
 def rounded(value: float | str) -> str:
@@ -18,8 +18,7 @@ def rounded(value: float | str) -> str:
 
 
 def show(table: pd.DataFrame) -> None:
-    text = markdown_table(table.map(rounded).reset_index())
-    print(text.replace("\\", ""), flush=True)  # Our own labels are Markdown, and need no escapes.
+    print(table.map(rounded).to_markdown(disable_numparse=True), end="\n\n", flush=True)
 
 
 def draw_bars(ax: Axes, speed: pd.Series, title: str, unit: str) -> None:

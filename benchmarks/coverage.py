@@ -15,7 +15,6 @@ import pandas as pd
 from scipy import stats
 
 from tasep_core import Fit, Tasep, sample_exit_times, sample_signal
-from tasep_core.display import markdown_table
 from tasep_core.fitting._exit_times import checked_data, fit_to_law
 from tasep_core.fitting._model_curve import law_of_exit_time, signal_curve
 from tasep_core.fitting._run_off import Given, fit_to_curve
@@ -123,7 +122,7 @@ def _show(function: Callable[..., Outcome], **choices: list) -> None:
     cases = pd.DataFrame(itertools.product(*choices.values()), columns=list(choices))
     with ProcessPoolExecutor() as pool:
         outcomes = pd.DataFrame(pool.map(function, *(cases[name].tolist() for name in cases)))
-    print(markdown_table(cases.join(outcomes.map("{:.1%}".format))), flush=True)
+    print(cases.join(outcomes.map("{:.1%}".format)).to_markdown(index=False), flush=True)
 
 
 if __name__ == "__main__":
