@@ -28,7 +28,7 @@ from tasep_core._files import digest, write_whole
 from tasep_core.reproduce._catalogue import Notebook
 
 # These take longest at their defaults. Begun last, they would leave the other cores idle.
-_LONGEST = ["exact_beta", "fit_run_off", "backward_hops", "fig4_beta", "slow_exit", "claims"]
+_LONGEST = ["exact_beta", "fit_run_off", "backward_hops", "fig4_beta", "slow_exit", "exact_law"]
 _OUTPUTS = "draft-figures/[!.]*"  # Each notebook has this folder as its default `output_dir`.
 _SECONDS_TO_START_KERNEL = 120  # twice papermill's default, as a margin for a busy machine
 _SECONDS_PER_WAIT = 0.05  # On Windows, Ctrl-C acts only between two waits.

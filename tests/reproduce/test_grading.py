@@ -96,6 +96,9 @@ def course(tmp_path_factory):
         metadata = model.metadata | {"nbgrader": model.metadata.nbgrader | {"grade_id": name}}
         notebook.cells.append(new_code_cell(source, metadata=metadata))
     nbformat.write(notebook, path)
+    (course / "source/lesson7").mkdir()
+    own = nbformat.v4.new_notebook(cells=[new_code_cell("x = 1")], metadata=notebook.metadata)
+    nbformat.write(own, course / "source/lesson7/own.ipynb")
     assert "Success" in run(course, *COMMANDS["add"])
     run(course, 'nbgrader generate_assignment "lesson*"')
     return course
@@ -111,6 +114,7 @@ def test_students_get_each_lesson_as_it_is_without_nbgrader(course):
         assert not re.search("my working|2 / 5", file.read_text(encoding="utf-8"))
     file, released = read(course / "release", "lesson2")
     assert list(file.parent.iterdir()) == [file]
+    assert read(course / "release", "lesson7")[1].cells[0].source == "x = 1"
     exec(cell_named(released, "J2_answer").source + "\nassert not current_of_two_sites()", {})
 
 

@@ -36,9 +36,11 @@ c.CourseDirectory.ignore = CourseDirectory().ignore + [escape(path.name) for pat
 
 
 class LeaveOutWorking(NbGraderPreprocessor):
-    """Code goes to the students as we wrote it, unless you have marked its cell."""
+    """A lesson's code goes to the students as we wrote it, unless you have marked its cell."""
 
     def preprocess(self, notebook: Any, resources: Any) -> Any:
+        if not any("for_students" in cell.metadata for cell in notebook.cells):
+            return notebook, resources  # It is a notebook of your own.
         for cell in list(notebook.cells):
             ours = cell.metadata.pop("for_students", {}).get(cell.id)  # A copy has another id.
             mark = cell.metadata.get("nbgrader")
