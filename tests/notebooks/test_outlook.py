@@ -79,7 +79,7 @@ def test_two_open_ends(run_cells):
 @pytest.mark.slow
 def test_drop_off_on_a_gene_of_ones_own(run_cells, tmp_path):
     np.savetxt(tmp_path / "gene.txt", [2.0] * 9 + [0.25] + [2.0] * 10)
-    options = {"footprint": 1, "entry_rate": 0.002, "detach_rate": 0.02, "histories": 2000}
+    options = {"footprint": 1, "entry_rate": 0.002, "detach_rate": 0.02, "histories": 20_000}
     names = run_cells("drop_off", rates_file=str(tmp_path / "gene.txt"), candidates=20, **options)
     assert_close(names["alone"], (2 / 2.02) ** 19 * 0.25 / 0.27)
     rare = names["finishing"].iloc[0]
