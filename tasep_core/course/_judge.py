@@ -232,7 +232,8 @@ def ask(function: Any, *arguments: Any) -> Any:
         raise Blank
     if not callable(function):
         raise Wrong(f"The answer must be a function, but is {reprlib.repr(function)}.")
-    home = getattr(inspect.unwrap(function), "__globals__", None)
+    written = inspect.unwrap(getattr(function, "pyfunc", function))  # np.vectorize keeps it there.
+    home = getattr(written, "__globals__", None)
     try:
         with _counting_lines(home):
             result = function(*map(copy.copy, arguments))  # It may change them in place.

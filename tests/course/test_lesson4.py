@@ -91,7 +91,9 @@ def misspelt_fan_of_arrays_only(x, t):
         return np.klip(x / t, 0, 1)
 
 
-@pytest.mark.parametrize("fan", [misspelt_fan, misspelt_fan_of_arrays_only])
+@pytest.mark.parametrize(
+    "fan", [misspelt_fan, np.vectorize(misspelt_fan), misspelt_fan_of_arrays_only]
+)
 def test_an_error_in_the_fan_quotes_the_students_line(fan, capsys):
     check_exercise("fan", fan)
     assert capsys.readouterr().out.endswith(", at `return np.klip(x / t, 0, 1)`.\n")
