@@ -144,7 +144,10 @@ class Absorption:
 
 
 def _longest_wait_for_an_exit(rules: Rules, jumps: sparse.csr_array) -> float:
-    """The mean exit time of the slowest particle, alone and as far back as it can be."""
+    """The mean exit time of the slowest particle, alone and as far back as it can be.
+
+    With detachment, it is a bound on the time to empty the lattice, if that is shorter.
+    """
     with np.errstate(over="ignore"):
         time = float(rules.stays_from(rules.first_site).sum() / rules.slowest_speed)
     with refusing_past_double_precision(rules):

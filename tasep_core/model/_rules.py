@@ -360,7 +360,8 @@ class Rules:
         from scipy.linalg import solve_banded  # Other models need not wait for this import.
 
         backwards = np.append(0, np.full(self.L - 1, self.back_rate))
-        # The last term keeps the time finite in a trap, or against a strong drift.
+        # Two tiny losses keep the time finite. The factor, just above the rounding error, does so
+        # against a strong drift, and the term, the slowest rate that a model allows, in a trap.
         leaving = (self.site_rates + backwards + self.detach_rates) * (1 + 1e-14) + 1e-100
         start = np.zeros(self.L)
         start[0 if self.entry_rate > 0 or self.N == 0 else self.start[self.N // 2] - 1] = 1
