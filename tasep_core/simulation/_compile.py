@@ -54,10 +54,16 @@ def inlined(function: Function) -> Function:
     options = _OPTIONS | _if_numba_knows(no_cpython_wrapper=True)
     compiled = numba.njit(forceinline=True, **options)(function)
 
-    # Without this guard, numba would call the missing wrapper and crash the process.
     class OnlyForKernels(type(compiled)):  # type: ignore[misc]
         def __call__(self, *_: Any, **__: Any) -> NoReturn:
+            """Without this guard, numba would call the missing wrapper and crash the process."""
             raise TypeError(f"{function.__name__} is inlined, so only compiled code can call it")
+
+        def get_call_template(self, args: Any, kws: Any) -> Any:
+            """numba would compile the function anew for each constant that it is called with."""
+            plain = numba.types.unliteral
+            named = {name: plain(value) for name, value in kws.items()}
+            return super().get_call_template(tuple(map(plain, args)), named)
 
     compiled.__class__ = OnlyForKernels
     return cast(Function, compiled)
