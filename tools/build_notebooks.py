@@ -7,7 +7,6 @@ import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import jupytext
 import nbformat
@@ -16,7 +15,7 @@ from nbclient import NotebookClient
 from pairing import CONFIG, NOTEBOOKS, digest, edited
 
 from tasep_core._files import digest_of_file, write_whole
-from tasep_core.reproduce._runner import own_kernel
+from tasep_core.reproduce._kernel import Kernel
 
 
 def build(py: Path) -> None:
@@ -37,8 +36,8 @@ def build(py: Path) -> None:
             cell.metadata.jupyter = {"source_hidden": True}
         if cell.cell_type == "code":  # A skipped cell would keep what it showed in JupyterLab.
             cell.update(outputs=[], execution_count=None)
-    with TemporaryDirectory() as scratch:
-        client = NotebookClient(notebook, kernel_manager_class=own_kernel(Path(scratch), []))
+    with Kernel() as kernel:
+        client = NotebookClient(notebook, km=kernel.cleared(kernel.folder))
         client.record_timing = client.store_widget_state = False
         client.coalesce_streams = True
         client.execute()

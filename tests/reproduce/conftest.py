@@ -21,23 +21,29 @@ read_parameters(globals(), lists=["lengths"], histories=(1, 10**6))
 SAVE = """
 import json, pathlib
 from tasep_core._files import save
+if note == "warn":  # as if from one line of a library
+    import warnings
+    shown = vars(json).setdefault("shown", {{}})
+    warnings.warn_explicit("look at column 3", UserWarning, "library.py", 1, registry=shown)
 genes = [pathlib.Path(file).read_text() for file in [gene_file, other_file] if file]
 values = dict(histories=histories, lengths=lengths, note=note, genes=genes)
 save(pathlib.Path(output_dir), {{"{name}.json": json.dumps(values).encode()}})
 """
 TROUBLE = """
 import os, time
+left_over = True
 if note == "fail":
     raise ZeroDivisionError("on purpose")
-if note == "warn":
-    import warnings
-    warnings.warn("look at column 3")
 if note == "die":
     os._exit(1)
 if note.endswith(".pid"):
     pathlib.Path(note + "~").write_text(str(os.getpid()))
     os.rename(note + "~", note)
     time.sleep(3600)
+"""
+AFRESH = """
+assert "left_over" not in globals() and not pathlib.Path(output_dir, "fig1_toy.json").exists()
+assert not any("time.sleep" in cell for cell in In[:-1])
 """
 
 
@@ -47,7 +53,7 @@ def toy_notebooks(tmp_path, monkeypatch):
     root = tmp_path / "toys"
     (root / "paper").mkdir(parents=True)
     (root / "beyond").mkdir()
-    for label, last in [("paper/fig1_toy", TROUBLE), ("beyond/fig2_toy", "")]:
+    for label, last in [("paper/fig1_toy", TROUBLE), ("beyond/fig2_toy", AFRESH)]:
         cells = [
             nbformat.v4.new_markdown_cell("# A toy"),
             nbformat.v4.new_code_cell(PARAMETERS, metadata={"tags": ["parameters"]}),

@@ -144,7 +144,7 @@ def test_the_number_of_jobs_changes_no_byte(tasep):
 def test_a_failure_is_named_and_costs_no_earlier_output(tasep, note, message):
     tasep("reproduce", "fig1")
     before = contents("figures")
-    result = tasep("reproduce", "-p", "note", note, "--out", "figures")
+    result = tasep("reproduce", "--jobs", 1, "-p", "note", note, "--out", "figures")
     assert result.exit_code == 1 and "fig1_toy" in result.stderr and message in result.stderr
     after = contents("figures")
     assert after["fig1_toy.json"] == before["fig1_toy.json"] and "fig2_toy.json" in after
@@ -155,7 +155,7 @@ def test_a_failure_is_named_and_costs_no_earlier_output(tasep, note, message):
 
 
 def test_a_kernel_that_needs_ports_does_not_warn_of_them(tasep, monkeypatch, capfd):
-    monkeypatch.setattr("tasep_core.reproduce._runner._LONGEST_SOCKET_FOLDER", 0)
+    monkeypatch.setattr("tasep_core.reproduce._kernel._LONGEST_SOCKET_FOLDER", 0)
     assert tasep("reproduce", "fig1").exit_code == 0
     assert "encryption" not in capfd.readouterr().err
 
@@ -240,8 +240,8 @@ cli.main()"""
 
 
 def test_a_notebooks_warnings_reach_the_terminal(toy_notebooks, tasep):
-    result = tasep("reproduce", "fig1", "-p", "note", "warn")
-    assert result.exit_code == 0 and result.stderr == "    Warning: look at column 3\n"
+    result = tasep("reproduce", "--jobs", 1, "-p", "note", "warn")
+    assert result.exit_code == 0 and result.stderr == 2 * "    Warning: look at column 3\n"
 
 
 def test_a_console_in_a_legacy_code_page():
