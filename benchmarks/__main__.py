@@ -1,4 +1,4 @@
-"""Print the benchmarks, of which docs/performance.md shows a few, and draw its plot."""
+"""Print the figures of docs/performance.md, and draw its plot."""
 
 import platform
 
@@ -7,7 +7,7 @@ import pandas as pd
 from llvmlite.binding import get_host_cpu_name
 from matplotlib.axes import Axes
 
-from benchmarks import browser, calls, fits, plain_loop, questions, samplers
+from benchmarks import browser, calls, plain_loop, questions, samplers
 from tasep_core.display import Outputs, use_style
 
 
@@ -34,7 +34,7 @@ def plot(forwards: pd.DataFrame, backwards: pd.DataFrame) -> None:
     use_style()
     costs = {
         "Exit times at N = 50, L = 1000": forwards["ns per hop"],
-        "The same with backward hops at half the rate": backwards["ms per history"],
+        "The same with backward hops at half the rate": backwards["N = 50, L = 1000"],
     }
     heights = [len(cost) for cost in costs.values()]
     figure, axes = plt.subplots(2, figsize=(6.4, 4.6), height_ratios=heights, sharex=True)
@@ -50,17 +50,12 @@ def plot(forwards: pd.DataFrame, backwards: pd.DataFrame) -> None:
 print(f"{get_host_cpu_name()}, {platform.system()}, Python {platform.python_version()}\n")
 engines = samplers.against_peers()
 show(engines)
-backwards = questions.with_backward_hops(50, 1000)
+backwards = questions.with_backward_hops()
 show(backwards)
-show(questions.with_backward_hops(10, 100))
-show(questions.with_detachment())
 plot(engines, backwards)
+show(questions.with_detachment())
 show(questions.observables_against_exit_times())
 show(questions.auto_against_each_method())
 show(samplers.across_sizes())
-show(fits.seconds_for_fits())
+show(calls.time_and_memory())
 show(browser.frame_rates())
-show(calls.latencies())
-show(calls.time_and_memory(calls.SOLVERS))
-show(calls.time_and_memory(calls.GROWTH))
-show(calls.time_and_memory(calls.REDRAWS, before=calls.EXPLORER))

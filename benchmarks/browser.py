@@ -55,8 +55,6 @@ def frame_rates() -> pd.DataFrame:
             page = browser.new_page(viewport={"width": 1366, "height": 768})
             rows = {
                 "N = 50, L = 1000, watching": _measure(page, player, speed=0),
-                "the same at the highest speed": _measure(page, player, speed=6),
-                "the same, 1000 histories by Run many": _measure(page, player, speed=None),
                 "Figure 4, 1000 histories for all 150 points": _measure(page, figure, speed=None),
             }
     return pd.DataFrame(rows).T.rename_axis("in a window of 1366 × 768")

@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import plain_loop
-from benchmarks.timing import best_seconds, seconds
+from benchmarks.timing import best_seconds
 from tasep_core import (
     Tasep,
     density_profile,
     sample_exit_times,
     sample_passages,
-    sample_positions,
     sample_stationary,
     simulate,
 )
@@ -24,37 +23,22 @@ _WILD_RATES = np.random.default_rng(2).lognormal(0, 2, 200)
 Call = Callable[..., object]  # It still needs its `method`.
 
 
-def _best(jobs: dict, rounds: int) -> pd.Series:
-    for work in jobs.values():
-        work()  # compiles
-    return pd.Series(best_seconds(jobs, rounds))
-
-
-def with_backward_hops(N: int, L: int) -> pd.DataFrame:
-    model = Tasep(N, L, back_rate=0.5)
-    more = 50_000 // (N * L)  # A smaller model takes this many times more histories.
-    histories = {"gillespie": 10 * more, "random_sequential": 400 * more}
-    jobs: dict = {
-        method: partial(sample_exit_times, model, count, method=method, workers=1)
-        for method, count in histories.items()
-    }
-    means = {}
-    for method in histories:
-        T = sample_exit_times(model, 2000 * more, method=method, rng=1)
-        means[method] = T.mean(), T.std(ddof=1) / len(T) ** 0.5
-    if plain_loop.program():
-        histories[plain_loop.NAME] = 200 * more
-        jobs[plain_loop.NAME] = partial(plain_loop.run, model, 200 * more)
-        means[plain_loop.NAME] = plain_loop.run(model, 4000 * more)
-
-    each = _best(jobs, rounds=15) / pd.Series(histories)
-    table = pd.DataFrame({"ms per history": 1e3 * each.sort_values(ascending=False)})
-    if plain_loop.program():
-        table["times the C loop"] = each[plain_loop.NAME] / each
-    table["mean exit time"] = pd.Series(
-        {key: f"{m:.1f} ± {e:.1f}" for key, (m, e) in means.items()}
-    )
-    return table.rename_axis(f"N = {N}, L = {L}, back_rate = 0.5, one core")
+def with_backward_hops() -> pd.DataFrame:
+    """Milliseconds for each history, in a column for each size."""
+    columns = {}
+    for N, L in [(50, 1000), (10, 100), (3, 10), (2, 5)]:
+        model = Tasep(N, L, back_rate=0.5)
+        histories = 200 * (50_000 // (N * L))
+        counts = {"gillespie": histories // 20, "random_sequential": histories}
+        jobs: dict = {
+            method: partial(sample_exit_times, model, count, method=method, workers=1)
+            for method, count in counts.items()
+        }
+        if plain_loop.program():
+            counts[plain_loop.NAME] = histories
+            jobs[plain_loop.NAME] = partial(plain_loop.run, model, histories)
+        columns[f"N = {N}, L = {L}"] = 1e3 * best_seconds(jobs, rounds=15) / pd.Series(counts)
+    return pd.DataFrame(columns).rename_axis("ms per history, back_rate = 0.5, one core")
 
 
 def with_detachment() -> pd.DataFrame:
@@ -71,7 +55,7 @@ def with_detachment() -> pd.DataFrame:
             jobs[plain] = partial(plain_loop.run, plain, 640)
         per_hop = {
             each: time / 640 / np.mean([len(simulate(each, rng=k).times) for k in range(50)])
-            for each, time in _best(jobs, rounds=7).items()
+            for each, time in best_seconds(jobs, rounds=7).items()
         }
         rows[name] = 1e9 * per_hop[model], per_hop.get(plain, np.nan) / per_hop[model]
     table = pd.DataFrame(rows, index=["ns per hop", "times the C loop"]).T
@@ -79,24 +63,18 @@ def with_detachment() -> pd.DataFrame:
 
 
 def observables_against_exit_times() -> pd.DataFrame:
-    cases = {
-        "N = 10, L = 100": (Tasep(10, 100), 25_600),
-        "N = 50, L = 1000": (Tasep(50, 1000), 1280),
-        "N = 500, L = 10000": (Tasep(500, 10_000), 128),
-        "N = 50, L = 1000, back_rate = 0.5": (Tasep(50, 1000, back_rate=0.5), 200),
-    }
     rows = {}
-    for name, (model, histories) in cases.items():
+    for N, L, histories in [(10, 100, 25_600), (50, 1000, 1280)]:
+        model = Tasep(N, L)
         times = np.linspace(0, sample_exit_times(model, 64, rng=1).max(), 41)[1:]
         options: dict = {"histories": histories, "workers": 1}
-        jobs = {
+        jobs: dict = {
             "last exit": partial(sample_exit_times, model, **options),
             "all N exits": partial(sample_passages, model, **options),
-            "positions at 10 times": partial(sample_positions, model, times[3::4], **options),
             "density at 40 times": partial(density_profile, model, times, **options),
         }
-        best = _best(jobs, rounds=5)
-        rows[name] = best.drop("last exit") / best["last exit"]
+        best = best_seconds(jobs, rounds=5)
+        rows[f"N = {N}, L = {L}"] = best.drop("last exit") / best["last exit"]
     return pd.DataFrame(rows).T.rename_axis("time / time for the last exit alone")
 
 
@@ -134,6 +112,9 @@ def _spread_of_questions() -> dict[str, Call]:
         ),
         "density, 2 histories": density(2, Tasep(200, 4000), 6000),
         "density, 256 histories": density(256, Tasep(50, 1000), 1500),
+        "density, many times": partial(
+            density_profile, Tasep(10, 2000), np.linspace(0, 2000, 1000), 256
+        ),
         "density, early times": density(256, Tasep(1000, 2000), 100),
         "density, backward hops, early times": density(16, Tasep(1000, 2000, back_rate=0.5), 100),
         "density, one slow site": density(64, Tasep(50, 200, hop_rate=one_slow_site), 5000),
@@ -141,6 +122,9 @@ def _spread_of_questions() -> dict[str, Call]:
         "stationary, ring with one hole": stationary(Tasep(199, 200, lattice="ring"), 5000),
         "stationary, ring with one slow site": stationary(
             Tasep(100, 200, lattice="ring", hop_rate=one_slow_site), 5000
+        ),
+        "stationary, ring with one slow particle": stationary(
+            Tasep(50, 100, lattice="ring", back_rate=0.5, speeds=[0.001] + [1] * 49), 20_000
         ),
         "stationary, entry": stationary(Tasep(0, 200, entry_rate=0.3), 5000),
         "stationary, entry, 2 histories": stationary(Tasep(0, 200, entry_rate=0.3), 20_000, 2),
@@ -154,11 +138,11 @@ def auto_against_each_method() -> pd.DataFrame:
         for method in ["auto", *METHODS]:
             work = partial(call, method=method, workers=1, rng=1)
             try:
-                seconds(work)
+                work()
             except ValueError:  # The method does not cover this model.
                 continue
             jobs[method] = work
-        best = _best(jobs, rounds=5)
+        best = best_seconds(jobs, rounds=5)
         rows[name] = best / best.drop("auto").min()
     table = pd.DataFrame(rows).T
     return table[["auto", *METHODS]].rename_axis("time / time of the best method")

@@ -21,7 +21,6 @@ Job = tuple[Callable[[], object], float]  # the work, and the hops in it
 
 def ours(model: Tasep, method: str, workers: int = 1, share: float = 1) -> Job:
     histories = 128 * max(1, round(share * _HOPS[method] / Rules(model).hops_to_exit / 128))
-    sample_exit_times(Tasep(1, 2), 128, method=method)  # compiles
     work = partial(sample_exit_times, model, histories, method=method, workers=workers)
     return work, histories * Rules(model).hops_to_exit
 
@@ -65,11 +64,6 @@ def against_peers() -> pd.DataFrame:
 
 def across_sizes() -> pd.DataFrame:
     sizes = [(10, 100), (50, 1000), (500, 10_000)]
-    jobs = {
-        (method, f"N = {N}, L = {L}"): ours(Tasep(N, L), method)
-        for method in _HOPS
-        for N, L in sizes
-    }
-    for method in _HOPS:
-        jobs[method, "N = 50, L = 1000, two threads"] = ours(MODEL, method, workers=2, share=2)
-    return nanoseconds(jobs, rounds=5).unstack().rename_axis("ns per hop")
+    jobs = {f"N = {N}, L = {L}": ours(Tasep(N, L), "last_passage") for N, L in sizes}
+    jobs["N = 50, L = 1000, two threads"] = ours(MODEL, "last_passage", workers=2, share=2)
+    return nanoseconds(jobs, rounds=5).to_frame("ns per hop").rename_axis("last passage")

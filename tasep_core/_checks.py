@@ -136,6 +136,8 @@ def one_of(name: str, value: Any, choices: Sequence[str]) -> str:
 
 def real(name: str, value: Any, expected: str = "a number") -> Any:
     """A real number, in its own type. The error says that it must be `expected`."""
+    if isinstance(value, float):  # The tests below are slow for a million rates.
+        return value
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]  # the array's only item
     # Booleans and NumPy's durations pass for integers, but are never meant as numbers.

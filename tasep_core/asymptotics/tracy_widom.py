@@ -13,7 +13,7 @@ We evaluate that determinant from s = −7 to 64, and use asymptotic series in t
 """
 
 import math
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -44,7 +44,7 @@ class _TracyWidom(Distribution):
     """To be used like a frozen `scipy.stats` distribution."""
 
     def _evaluate(self, x: Floats) -> Floats:
-        return np.exp(_log_values(x))
+        return np.exp(_remembered_log_values(tuple(x)))
 
     def _logarithms(self, x: Floats, row: int) -> Floats:
         return _log_values(x)[row]
@@ -52,6 +52,12 @@ class _TracyWidom(Distribution):
     @property
     def _bulk(self) -> tuple[float, float]:
         return -2.0, 1.0  # The mean is −1.77, and the standard deviation 0.90.
+
+
+@lru_cache(maxsize=4)
+def _remembered_log_values(s: tuple[float, ...]) -> Floats:
+    """Each moment's integral asks for the same few arrays of points."""
+    return _log_values(np.array(s))
 
 
 def _log_values(s: Floats) -> Floats:

@@ -33,15 +33,14 @@ from tasep_core.simulation._record import (
 )
 from tasep_core.simulation._streams import (
     LANES,
-    STATE_WORDS,
     Words,
     finish_exponential,
     logarithm,
     new_draws,
     new_rows,
     new_streams,
-    next_word,
     seed_stream,
+    split_streams,
     start_exponentials,
     unit_interval,
 )
@@ -157,9 +156,7 @@ def fill(sweep: Sweep, record: Record, first_history: int, seeds: Words, k: int)
 
 @inlined
 def _create_particle(sweep: Sweep, width: int, enters: bool) -> None:
-    for word in range(STATE_WORDS):
-        for lane in range(width):
-            sweep.streams[word * LANES + lane] = next_word(sweep.history_streams, lane)
+    split_streams(sweep.history_streams, width, sweep.streams)
     for lane in range(width):
         # The life comes from the stream's seed, so that the waits are those of `_last_passage`.
         sweep.lives[lane] = -logarithm(unit_interval(sweep.streams[LANES + lane]))

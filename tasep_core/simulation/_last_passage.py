@@ -55,8 +55,8 @@ from tasep_core.simulation._streams import (
     new_draws,
     new_rows,
     new_streams,
-    next_word,
     seed_stream,
+    split_streams,
     start_exponentials,
 )
 from tasep_core.simulation._traffic import Traffic
@@ -226,10 +226,7 @@ def _create_particle(growth: Growth, site: int, width: int) -> None:
     growth.sites[slot] = site
     growth.arrivals[slot * LANES : (slot + 1) * LANES] = 0.0
     growth.next_snapshots[slot * LANES : (slot + 1) * LANES] = 0
-    for word in range(STATE_WORDS):
-        row = growth.streams[(slot * STATE_WORDS + word) * LANES :]
-        for lane in range(width):
-            row[lane] = next_word(growth.history_streams, lane)
+    split_streams(growth.history_streams, width, growth.streams[slot * STATE_WORDS * LANES :])
 
 
 @inlined

@@ -71,7 +71,7 @@ from tasep_core.simulation._traffic import Traffic
 # one.
 
 # A plan has two attempts for each lane. A short history would waste most of a wide one.
-_NARROW, _FEW_HOPS = 16, 300
+_NARROW, _FEW_HOPS = 16, 300  # found by trial
 LONGEST_RUN = 16 * LANES  # The log of a run then still fits into the processor's fastest cache.
 # What the last attempt of a run does to the number of particles. With two open ends, there is no
 # wall, and the rear particle can hop off site 1.
@@ -298,8 +298,8 @@ def _try_on_a_simple_line(
     """
     has_wall = sites[0] != -FAR
     if has_wall and len(particles) == 2 * LANES:  # Constants make this common case a tenth faster.
-        return _try_plan(sites, L, particles[: 2 * LANES], steps, old_sites, has_wall=True)
-    return _try_plan(sites, L, particles, steps, old_sites, has_wall=False)
+        return _try_plan(sites, L, particles[: 2 * LANES], steps, old_sites, checks_rear=False)
+    return _try_plan(sites, L, particles, steps, old_sites, checks_rear=True)
 
 
 @inlined
@@ -309,7 +309,7 @@ def _try_plan(
     particles: Integers,
     steps: Integers,
     old_sites: Integers,
-    has_wall: bool,
+    checks_rear: bool,
 ) -> int:
     for attempt in range(len(particles)):
         particle, step = particles[attempt], steps[attempt]
@@ -319,7 +319,7 @@ def _try_plan(
 
         has_room = sites[uint64(particle + step)] != site + step
         new_site = without_branch(has_room, site + step, site)
-        if new_site > L if has_wall else uint64(new_site - 1) >= uint64(L):
+        if uint64(new_site - 1) >= uint64(L) if checks_rear else new_site > L:
             return attempt
         sites[uint64(particle)] = new_site
     return len(particles)

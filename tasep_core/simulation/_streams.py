@@ -118,6 +118,15 @@ def split_stream(streams: Words, lane: int, to_lane: int) -> None:
 
 
 @inlined
+def split_streams(streams: Words, width: int, children: Words) -> None:
+    """In each of the first `width` lanes, start a stream in `children` from that in `streams`."""
+    for word in range(STATE_WORDS):
+        row = children[word * LANES :]
+        for lane in range(width):
+            row[lane] = next_word(streams, lane)
+
+
+@inlined
 def seed_lanes(streams: Words, width: int, source: Words) -> None:
     """Give a single history a stream in each of `width` lanes, seeded from lane 0 of `source`."""
     state = _load(source, 0)
