@@ -6,10 +6,11 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 LAB := tests/display/test_player.py tests/notebooks/test_browser.py tests/notebooks/test_rebuild.py
 CLUSTER := tests/simulation/test_cluster.py
 GRADING := tests/reproduce/test_grading.py
+BROWSERS := tests/book/test_other_browsers.py
 UNIT_TESTS := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile tests --ignore tests/book \
 	$(LAB:%=--ignore %) --ignore $(CLUSTER) --ignore $(GRADING)
 
-.PHONY: figures test test-quick lab book test-book test-lab test-cluster test-grading lint bench notebooks hand-outs
+.PHONY: figures test test-quick lab book test-book test-browsers test-lab test-cluster test-grading lint bench notebooks hand-outs
 
 figures: .venv/installed
 	$(BIN)/tasep reproduce --out figures
@@ -27,7 +28,10 @@ book: .venv/installed-book
 	$(BIN)/python -m book _book
 
 test-book: book .venv/installed-dev
-	$(BIN)/pytest tests/book
+	$(BIN)/pytest tests/book --ignore $(BROWSERS)
+
+test-browsers: book .venv/installed-dev .venv/installed-browsers
+	xvfb-run --auto-servernum $(BIN)/pytest $(BROWSERS)
 
 test-lab: .venv/installed-dev
 	$(BIN)/pytest $(LAB)
@@ -68,6 +72,6 @@ node_modules/installed: package-lock.json
 	$(INSTALL) -e '.[dev,dask]'
 	touch $@
 
-.venv/installed-lab .venv/installed-book .venv/installed-bench .venv/installed-grading: .venv/installed
+.venv/installed-lab .venv/installed-book .venv/installed-bench .venv/installed-browsers .venv/installed-grading: .venv/installed
 	$(INSTALL) -e '.[$(@:.venv/installed-%=%)]'
 	touch $@

@@ -2,7 +2,7 @@
 
 import re
 from html import escape
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 from docutils import nodes
@@ -20,7 +20,6 @@ extensions = [
     "sphinx_copybutton",
     "sphinx-mathjax-offline",
     "book.downloads",
-    "book.excerpts",
 ]
 exclude_patterns = ["downloads"]
 
@@ -47,6 +46,7 @@ copybutton_exclude = ".gp, .go, .viewcode-back"  # prompts, what they print, and
 
 html_theme = "sphinx_book_theme"
 html_theme_options = {
+    "back_to_top_button": False,  # On a phone it would cover a player's buttons.
     "home_page_in_toc": False,
     "navbar_persistent": [],  # The sidebar has a search box already.
     "use_download_button": False,
@@ -55,6 +55,8 @@ html_theme_options = {
     "show_toc_level": 2,
 }
 html_static_path, html_css_files = ["static"], ["book.css"]
+html_search_scorer = str(Path(__file__).with_name("scorer.js"))
+html_show_search_summary = False  # A book opened from disk may not fetch the pages to quote them.
 html_copy_source = html_show_copyright = html_use_index = html_domain_indices = False
 
 

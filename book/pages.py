@@ -24,10 +24,15 @@ _KINDS = {
 }
 _NOT_LIVE = """
 ```{note}
-Nothing runs on this page. For the parts that you work yourself, open the notebook in
-[JupyterLab or Colab](/docs/installing.md).
+The book shows this notebook's Python, but does not run it. For the parts that you work yourself,
+open the notebook in [JupyterLab or Colab](/docs/installing.md).
 ```
 """
+_SCENES = {
+    "fig4_beta": "figure-4-while-you-watch",
+    "two_open_ends": "a-channel-with-two-open-ends",
+    "lesson5_open_boundaries": "three-phases",
+}
 _VERDICTS = (
     "This notebook's results have [a page of their own](/verdicts.md). Here is how they arise."
 )
@@ -62,6 +67,8 @@ def _page(notebook: Notebook, repository: Repository | None) -> NotebookNode:
     page.cells = _for_reading(page.cells)
     title, text = page.cells[0].source.split("\n", 1)
     buttons = [f"{{download}}`Notebook </downloads/{notebook.path.name}>`"]
+    if notebook.name in _SCENES:
+        buttons.insert(0, f"[Watch it live](/play.md#{_SCENES[notebook.name]})")
     if notebook.name == "claims":
         title, text = "# How each claim is checked", f"\n{_VERDICTS}\n{text}"
         _leave_out_results(page.cells)

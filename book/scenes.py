@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 
 from book.pictures import FIGURES
 from tasep_core import Tasep, beta_recursion, exit_time_law, stationary_state
-from tasep_core._checks import PastLimit
 from tasep_core.display import plot_phase_diagram
 from tasep_core.display._play import (
     LIVE,
@@ -21,18 +20,22 @@ from tasep_core.display._play import (
     setup_of,
     still_of,
 )
+from tasep_core.exact.master_equation import count_configurations
 
 SCENES = Path(__file__).with_name("live")
 EXACT_BETAS = FIGURES / "exact_beta.csv"
 
-# With backward hops, each of these models is either solved in seconds, or past the package's limit.
 # Each N from 10 on is also an L, so that one slider can push the other to N = L.
 CHOICES: dict[str, list[Any]] = {
     "N": [1, 2, 3, 5, 10, 20, 50],
-    "L": [10, 20, 50, 150, 1000],
+    "L": [10, 20, 50, 100, 1000],
     "q": [0, 0.25, 0.5],
 }
 FIRST_CHOICE = {"N": 5, "L": 50, "q": 0}
+MOST_CONFIGURATIONS = 50_000  # With backward hops, so many are solved in seconds.
+
+CHANNEL_SITES, CHANNEL_START = 20, [9, 10, 11, 12]
+BIASES = [0, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.9]
 
 OPEN_SITES = 60
 OPEN_RATES = [tenths / 10 for tenths in range(1, 11)]
@@ -44,7 +47,7 @@ OPEN_TIME_SCALE = 300
 def write_scenes(folder: Path) -> None:
     """Write a piece of HTML for each scene. The pages include these."""
     folder.mkdir()
-    for scene in [front_page, emptying, figure4, phases]:
+    for scene in [front_page, emptying, figure4, channel, phases]:
         (folder / f"{scene.__name__}.html").write_text(scene(), encoding="utf-8")
 
 
@@ -69,10 +72,11 @@ def emptying() -> str:
 
 def emptying_setup(N: int, L: int, q: float) -> Setup:
     model = Tasep(N, L, back_rate=q)
-    try:
+    if q == 0 or count_configurations(model) <= MOST_CONFIGURATIONS:
         setup = setup_of(model, exit_time_law(model))
-    except PastLimit:
-        setup = setup_of(model) | {"title": f"{model!r}: too large for an exact curve"}
+    else:
+        setup = setup_of(model)
+        setup["title"] += ": too large for an exact curve"
     name = "paper's estimate" if q == 0 else "paper's estimate without backward hops"
     estimate = rounded(L + beta_recursion(N) * L**0.5)
     setup["marks"].append({"name": name, "value": estimate, "colour": "orange"})
@@ -91,11 +95,29 @@ def figure4() -> str:
 
     still = Figure(figsize=(6.4, 3), layout="constrained")
     ax = still.subplots()
+    ax.set_prop_cycle(color=["red", "green", "blue"])
     ax.plot(exact, label=[f"exact, L = {L}" for L in exact.columns])
-    ax.plot(exact.index, recursion, "k--", label="the paper's recursion")
+    ax.plot(exact.index, recursion, "k", label="the paper's recursion")
+    ax.plot(exact.index, 2 * exact.index**0.5, "k--", label="2√N")
     ax.set(xlabel="number of particles $N$", ylabel=r"$\beta$")
     ax.legend()
     return framed(page, still, "The paper's Figure 4: beta against the number of particles")
+
+
+def channel() -> str:
+    N, L, setups = len(CHANNEL_START), CHANNEL_SITES, {}
+    for bias in BIASES:
+        q = 1 - bias
+        model = Tasep(N, L, start=CHANNEL_START, back_rate=q, detach_rate=[q] + [0] * (L - 1))
+        law = exit_time_law(model)
+        setups[_key(bias)] = setup_of(model, law) | {
+            "title": f"{N} particles in an open channel of {L} sites, bias {bias:g}",
+            "detachedName": "Out at the left end",
+            "timeScale": rounded(law.mean()),
+        }
+    data = {"biases": BIASES, "setups": setups}
+    page = _page(_body("channel") + _player_body(), ["sliders", "channel"], "Channel", data)
+    return framed(page, still_of(model), "Particles in a channel, which may leave at either end")
 
 
 def phases() -> str:

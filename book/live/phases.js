@@ -3,12 +3,15 @@
 /* exported Phases */
 
 const PALE = "33"; // the opacity of a region's colour, as two hexadecimal digits
-// Each region has its corners, and the place of its name, in the plane of α and β.
+// The diagram goes on past the highest rate, 1, and the names stand where no rate can be chosen.
+const TOP = 1.15;
 const REGIONS = [
-  { name: "low density", colour: "blue", α: [0, 0.5, 0.5, 0], β: [0, 0.5, 1, 1], at: [0.25, 0.75] },
-  { name: "high density", colour: "orange", α: [0, 1, 1, 0.5], β: [0, 0, 0.5, 0.5], at: [0.7, 0.25] },
-  { name: "maximal current", colour: "green", α: [0.5, 1, 1, 0.5], β: [0.5, 0.5, 1, 1], at: [0.75, 0.75] },
+  { name: "low density", colour: "blue", α: [0, 0.5, 0.5, 0], β: [0, 0.5, TOP, TOP], at: [0.25, 1.09] },
+  { name: "high density", colour: "orange", α: [0, TOP, TOP, 0.5], β: [0, 0, 0.5, 0.5], at: [0.7, 0.04] },
+  { name: "maximal current", colour: "green", α: [0.5, TOP, TOP, 0.5], β: [0.5, 0.5, TOP, TOP], at: [0.83, 1.09] },
 ];
+// A finger cannot hit a line. A tap whose α and β differ by less than this counts as on the diagonal.
+const NEAR_THE_DIAGONAL = 0.08;
 
 function describePhase(α, β) {
   if (α >= 0.5 && β >= 0.5) {
@@ -16,7 +19,7 @@ function describePhase(α, β) {
   }
   if (α < β) return "Low density. The entrance lets few particles in, and they travel freely.";
   if (β < α) return "High density. The exit lets few particles out, and their queue fills the road.";
-  return "Between two phases. Free traffic runs into a queue, and the edge of that queue wanders.";
+  return "A shock. Free traffic runs into a queue, and the shock, which is that queue's rear edge, wanders.";
 }
 
 class Phases {
@@ -35,8 +38,11 @@ class Phases {
 
   tap({ offsetX, offsetY }) {
     const { left, right, top, bottom } = this.chart;
-    this.α.moveNear((offsetX - left) / (right - left));
-    this.β.moveNear((bottom - offsetY) / (bottom - top));
+    let α = (TOP * (offsetX - left)) / (right - left);
+    let β = (TOP * (bottom - offsetY)) / (bottom - top);
+    if (Math.abs(α - β) < NEAR_THE_DIAGONAL) α = β = (α + β) / 2;
+    this.α.moveNear(α);
+    this.β.moveNear(β);
     this.choose();
   }
 
@@ -48,15 +54,13 @@ class Phases {
   }
 
   draw() {
-    const chart = new Chart(element(".diagram"), { x: [0, 1], y: [0, 1] });
+    const chart = new Chart(element(".diagram"), { x: [0, TOP], y: [0, TOP] });
     for (const { name, colour, α, β, at } of REGIONS) {
       chart.area(α, β, COLOURS[colour] + PALE);
-      name.split(" ").forEach((word, line) => {
-        chart.write(word, chart.across(at[0]), chart.down(at[1]) + (line - 0.5) * chart.em, "center");
-      });
+      chart.write(name, chart.across(at[0]), chart.down(at[1]), "center");
     }
     chart.line([0, 0.5], [0, 0.5]);
-    chart.dot(this.α.value, this.β.value, chart.ink, 0.45);
+    chart.dot(this.α.value, this.β.value, chart.ink, 0.4);
     element(".phase").textContent = describePhase(this.α.value, this.β.value);
     this.chart = chart;
     return false; // Nothing moves, so one frame is enough.

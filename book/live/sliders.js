@@ -1,4 +1,5 @@
-// A slider that chooses among a list of values, and shows the chosen one beside it.
+// A slider that chooses among a list of values, and shows the chosen one beside it. Its input
+// needs autocomplete="off", or after Back the browser would move it without telling us.
 /* global element */
 /* exported Slider */
 

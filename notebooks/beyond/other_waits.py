@@ -51,6 +51,7 @@ if not lengths or N * lengths[-1] > 10**8:  # The waits of one history are kept 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from matplotlib.ticker import LogFormatter, LogLocator
 from numba import njit  # It compiles a function, so that plain loops run fast.
 
 from tasep_core import Tasep, beta_exact, exit_time_law
@@ -197,6 +198,10 @@ paced.set(title="(c) where it fails", ylabel="delay $(T - mL)/m$")
 paced.set_yscale("log" if N > 1 else "linear")  # A lone particle has no delay.
 for ax in figure.axes:
     ax.set(xscale="log", xlabel="number of sites $L$")
+    # A short axis also labels its minor ticks, so there must be few of them.
+    ax.xaxis.set_minor_locator(LogLocator(subs=[3]))
+    ax.xaxis.set_minor_formatter(LogFormatter())
+    ax.xaxis.set_major_formatter(LogFormatter())
 figure.legend(loc="outside lower center", ncols=4)
 plt.show()
 

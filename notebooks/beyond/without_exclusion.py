@@ -38,6 +38,7 @@ read_parameters(
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from matplotlib.ticker import LogFormatter, LogLocator
 
 from tasep_core import beta_exact, beta_independent
 from tasep_core.asymptotics.limits import independent_mean_exit_time
@@ -163,6 +164,10 @@ growth.plot(N, factor * np.log(N), ":", color="0.4", label=rf"${factor:.2f}\,\ln
 growth.set(title=r"(b) the limit $L \to \infty$", ylabel=r"$a_N$ and $\beta_N^\infty$", ylim=(0, 8))
 for ax in given, growth:
     ax.set(xscale="log", xlabel="number of particles $N$")
+    # A short axis also labels its minor ticks, so there must be few of them.
+    ax.xaxis.set_minor_locator(LogLocator(subs=[3]))
+    ax.xaxis.set_minor_formatter(LogFormatter())
+    ax.xaxis.set_major_formatter(LogFormatter())
 figure.legend(loc="outside lower center", ncols=4)
 plt.show()
 

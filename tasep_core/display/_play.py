@@ -33,6 +33,17 @@ _TAIL_LEFT_OUT = 0.0005  # the probability beyond each end of the curve
 # The figures kept of a number that is only shown. Later ones could differ between machines.
 _FIGURES = 8
 _STILL_SIZE = (6.4, 1.3)  # in inches
+# What a title calls an option that is one number, and one that is a list.
+_OPTIONS_IN_WORDS = {
+    "hop_rate": ("hop rate", "a rate for each site"),
+    "back_rate": ("backward rate", ""),
+    "entry_rate": ("entry rate", ""),
+    "entry_until": ("entry until", ""),
+    "exit_rate": ("exit rate", ""),
+    "detach_rate": ("detachment rate", "detachment"),
+    "footprint": ("footprint", ""),
+    "speeds": ("", "a speed for each particle"),
+}
 
 
 class _Player:
@@ -41,7 +52,7 @@ class _Player:
     def __init__(self, model: Tasep, setup: Setup) -> None:
         self._model = model
         body = (LIVE / "player.html").read_text(encoding="utf-8")
-        self._page = live_page(repr(model), body, PLAYER_SCRIPTS, "Player", setup)
+        self._page = live_page(setup["title"], body, PLAYER_SCRIPTS, "Player", setup)
 
     def __repr__(self) -> str:
         return f"<player of {self._model!r}>"
@@ -50,13 +61,13 @@ class _Player:
         return framed(self._page, still_of(self._model), "Particles that hop along a lattice")
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write one HTML file that needs nothing else. It replaces a file of that name."""
+        """Write one HTML file that needs nothing else. It replaces only an unchanged player."""
         if not isinstance(path, str | os.PathLike):
             raise TypeError(f"path must be the name of a file, not {reprlib.repr(path)}")
         file = Path(path).expanduser()
         if file.suffix.lower() not in (".html", ".htm"):
             raise ValueError(f"a player is saved as a web page, so {str(path)!r} must end in .html")
-        _files.write_whole({file: self._page.encode()})
+        _files.save(file.parent, {file.name: self._page.encode()})
 
 
 def play(model: Tasep, *, law: Any = None, rng: Any = None) -> _Player:
@@ -116,7 +127,8 @@ def setup_of(model: Tasep, law: Any = None, rng: Any = None) -> Setup:
     # Without a seed the browser draws one, so that a stored notebook is the same after each run.
     seed = None if rng is None else _checks.generator("rng", rng).integers(2**32, size=3).tolist()
     setup = {
-        "title": repr(model),
+        "title": _title(model),
+        "detachedName": "Detached",
         "model": _model_for_the_browser(model),
         "seed": seed,
         "timeScale": rounded(time_scale),
@@ -126,6 +138,23 @@ def setup_of(model: Tasep, law: Any = None, rng: Any = None) -> Setup:
     if law is None:
         return setup
     return setup | (_exact_state(law, model) if rules.is_recurrent else _exact_law(law, model))
+
+
+def _title(model: Tasep) -> str:
+    """The model in words, such as "5 particles on 20 sites, backward rate 0.5"."""
+    sites = f"{model.L} site{'s' * (model.L > 1)}"
+    place = {
+        "finite": sites,
+        "ring": f"a ring of {sites}",
+        "infinite": f"{sites} of an endless row",
+    }
+    particles = f"{model.N} particle{'s' * (model.N > 1)} on " if model.N > 0 else ""
+    words = [particles + place[model.lattice]]
+    for option, (name, plural) in _OPTIONS_IN_WORDS.items():
+        value = getattr(model, option)
+        if value != (Tasep.__init__.__kwdefaults__ or {})[option]:
+            words.append(plural if isinstance(value, tuple) else f"{name} {float(value):g}")
+    return ", ".join(words)
 
 
 def _model_for_the_browser(model: Tasep) -> dict[str, Any]:

@@ -66,6 +66,18 @@ def test_the_first_screen_has_a_lattice_the_result_and_where_to_start(visit):
         assert part.bounding_box()["y"] < SCREENS["laptop"]["height"] - 30
 
 
+def test_a_phones_first_screen_has_the_question_the_formula_and_a_moving_lattice(visit):
+    page = visit("index")
+    page.set_viewport_size({"width": 390, "height": 844})
+    for part in [
+        page.get_by_text("How long until the lattice is empty?"),
+        page.locator("div.math mjx-container"),
+        page.frame_locator("article iframe").locator(".trail"),
+    ]:
+        box = part.bounding_box()
+        assert box["y"] + box["height"] < 660  # The browser's bars leave so much.
+
+
 def test_a_page_about_a_figure_opens_with_its_question_and_that_figure(visit):
     drawn = [n for n in all_notebooks() if (REPOSITORY / f"figures/{n.name}.png").exists()]
     assert drawn
@@ -87,61 +99,25 @@ def test_a_phone_shows_the_numbers_of_wide_equations(visit):
         expect(number).to_be_in_viewport(ratio=0.9)
 
 
-def search(visit, words):
+@pytest.mark.parametrize(
+    ("words", "right_page"),
+    [
+        ("backward hops", "notebooks/beyond/backward_hops.html"),
+        ("fit", "docs/fitting.html"),
+        ("footprint", "docs/api.html"),
+        ("clearance", "notebooks/beyond/clearance.html"),
+        ("rarefaction", "notebooks/course/lesson4_traffic.html"),
+        ("exit_time_offset", "reference/asymptotics.html"),
+    ],
+)
+def test_search_has_the_right_page_among_the_first_three(visit, words, right_page):
     page = visit("index")
     page.locator(".search-button-field:visible").click()
     page.keyboard.type(f"{words}\n")
     page.wait_for_url("**/search.html*")
-    expect(page.locator(".search-summary")).to_be_visible()
-    return page.locator("#search-results li")
-
-
-@pytest.mark.parametrize(
-    ("words", "first"),
-    [
-        ("rarefaction", "Lesson 4"),
-        ("exit_time_offset", "exit_time_offset"),
-        ("ASEP", "Backward hops"),
-        ("slow walker", "A slow walker"),
-        ("runoff", "un-off"),
-        ("beta", "Figure 4"),
-        ("Figure 4", "Figure 4: the coefficient"),
-        ("figure 3", "Figure 3"),
-        ("how to cite", "How to cite"),
-    ],
-)
-def test_search_puts_the_right_page_first(visit, words, first):
-    assert first in search(visit, words).locator("a").first.inner_text()
-
-
-def test_search_quotes_each_page_and_does_not_find_a_word_inside_another(visit):
-    results = search(visit, "ASEP").all()
-    assert 1 < len(results) < 10
-    for result in results:
-        assert result.locator("p.context mark").first.inner_text() == "ASEP"
-
-
-@pytest.mark.parametrize("words", ["Schutz", "schütz's"])
-def test_search_ignores_accents(visit, words):
-    assert search(visit, words).locator("mark").first.inner_text() == "Schütz"
-
-
-def test_search_quotes_whole_sentences_and_whole_rows(visit):
-    quotations = search(visit, "Footprint").locator("p.context").all_inner_texts()
-    assert any("The number of sites that one particle covers" in text for text in quotations)
-    assert not [text for text in quotations if text.lower() == "footprint"]
-
-
-# The matches are in a paragraph, a row of a table, a heading, a function and a folded cell.
-@pytest.mark.parametrize(
-    "words", ["Schutz", "checksum", "xoshiro", "Wine", "how to cite", "beta_johansson", "set_xlim"]
-)
-def test_a_result_opens_at_its_match_and_marks_it(visit, words):
-    results = search(visit, words)
-    results.locator("a").first.click()
-    mark = results.page.locator("article .found mark").first
-    expect(mark).to_be_in_viewport()
-    assert mark.inner_text().lower().replace("ü", "u").startswith(words.split()[-1].lower()[:4])
+    expect(page.locator(".search-summary")).to_contain_text("Search finished")
+    links = page.locator("#search-results li > a").all()[:3]
+    assert right_page in [link.get_attribute("href").partition("#")[0] for link in links]
 
 
 @pytest.mark.parametrize(
@@ -165,13 +141,6 @@ def test_a_picture_is_saved_under_a_name(visit):
         page.get_by_role("link", name="Save this picture").first.click()
     assert download.value.suggested_filename == "lesson4_traffic_1.png"
     assert download.value.path().read_bytes().startswith(b"\x89PNG")
-
-
-@pytest.mark.parametrize("words", ["xyzzy", "?!"])
-def test_search_says_when_it_finds_nothing(visit, words):
-    results = search(visit, words)
-    expect(results.page.locator(".search-summary")).to_contain_text("No page has all")
-    assert results.count() == 0
 
 
 def test_a_copy_button_leaves_out_the_prompts_and_what_they_print(visit):

@@ -21,6 +21,21 @@ def test_an_output_is_small_and_the_same_each_time():
     assert setup_of(MODEL, rng=1)["seed"] != setup_of(MODEL, rng=2)["seed"]
 
 
+@pytest.mark.parametrize(
+    ("model", "title"),
+    [
+        (Tasep(1, 1), "1 particle on 1 site"),
+        (
+            RING.replace(back_rate=Fraction(1, 2)),
+            "3 particles on a ring of 10 sites, backward rate 0.5",
+        ),
+        (Tasep(0, 2, entry_rate=1, hop_rate=[1, 2]), "2 sites, a rate for each site, entry rate 1"),
+    ],
+)
+def test_the_title_is_in_words(model, title):
+    assert setup_of(model)["title"] == title
+
+
 def test_a_law_becomes_a_curve_and_a_mean():
     model = Tasep(1, 9, hop_rate=Fraction(1, 2))
     for law, name in [(exit_time_law(model), "exact"), (stats.gamma(9, scale=2), "given")]:
@@ -54,11 +69,16 @@ def test_a_mistake_is_named(model, options, said):
         display.play(model, **options)
 
 
-def test_saving_makes_the_folder_and_overwrites_only_a_web_page(tmp_path):
+def test_saving_makes_the_folder_and_overwrites_only_a_player(tmp_path):
     player, notes = display.play(MODEL), tmp_path / "notes.ipynb"
     player.save(tmp_path / "l'été" / "slide.html")
     assert b"new Player(" in (tmp_path / "l'été" / "slide.html").read_bytes()
     notes.write_text("mine")
     with pytest.raises(ValueError, match=r"must end in \.html"):
         player.save(notes)
-    assert notes.read_text() == "mine"
+    page = notes.rename(tmp_path / "index.html")
+    with pytest.raises(FileExistsError, match=r"index\.html"):
+        player.save(page)
+    assert page.read_text() == "mine"
+    display.play(RING).save(tmp_path / "l'été" / "slide.html")
+    assert b"a ring of" in (tmp_path / "l'été" / "slide.html").read_bytes()

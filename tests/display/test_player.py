@@ -145,7 +145,7 @@ def summary(page):
 
 def run_many(page):
     button(page, "Run many").click()
-    expect(button(page, "Run many")).to_be_visible()
+    expect(button(page, "Run many")).to_be_enabled()
     return summary(page)
 
 
@@ -167,6 +167,15 @@ def test_run_many_gives_the_seeded_histories_whatever_was_watched_before(visit, 
     assert run_many(page) == expected
 
 
+def test_the_share_that_detaches_is_that_of_a_gamblers_ruin(visit):
+    page = visit(display.play(Tasep(1, 3, back_rate=1, detach_rate=[1, 0, 0]), rng=1))
+    button(page, "Pause").click()
+    button(page, "Restart").click()
+    run_many(page)
+    percent = int(page.locator(".summary").inner_text().split("Detached: ")[1].split("%")[0])
+    assert_within_errors(percent / 100, (3 / 16 / 1000) ** 0.5, 3 / 4)
+
+
 def test_without_a_seed_each_run_is_new(visit):
     page = visit(display.play(Tasep(2, 4)), reduced_motion="reduce")
     first = run_many(page)
@@ -186,11 +195,13 @@ def test_the_keyboard_steps_through_a_history_one_hop_at_a_time(visit):
 
 def test_watched_histories_count_and_a_long_run_can_be_stopped(visit):
     page = visit(display.play(Tasep(1000, 2000)))
-    button(page, "Run many").click()
+    button(page, "Run many").dblclick()  # The second click must not undo the first.
     expect(page.locator(".summary")).not_to_have_attribute("data-histories", "0")
-    button(page, "Stop").click()
+    expect(button(page, "Run many")).to_be_disabled()
+    button(page, "Pause").click()
     stopped_at = summary(page)[0]
     assert stopped_at < 1000
+    button(page, "Play").click()
     page.get_by_label("Speed").press("End")
     expect(page.locator(".summary")).not_to_have_attribute("data-histories", f"{stopped_at:.0f}")
 

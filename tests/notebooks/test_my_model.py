@@ -90,7 +90,9 @@ def test_a_slow_site_can_be_typed_in_and_shows_in_the_figure(run_cells, capsys, 
 
 @pytest.mark.slow
 def test_the_sweep_of_the_manual(tmp_path, capsys):
-    (code,) = code_blocks((REPOSITORY / "docs/reproducing.md").read_text("utf-8"), "python")
+    loop, code = code_blocks((REPOSITORY / "docs/reproducing.md").read_text("utf-8"), "python")
+    exec(loop, {})
+    *_, mean, stderr = map(float, capsys.readouterr().out.split())
     (tmp_path / "notebooks/beyond").mkdir(parents=True)
     shutil.copy(ROOT / "beyond/my_model.ipynb", tmp_path / "notebooks/beyond")
     names = {}
@@ -99,3 +101,4 @@ def test_the_sweep_of_the_manual(tmp_path, capsys):
     (table,) = names["rows"]
     assert table.back_rate[0] == 0.5
     assert_within_errors(table["mean"], table.stderr, table.exact_mean)
+    assert_within_errors(mean, stderr, table.exact_mean[0])

@@ -111,7 +111,7 @@ class Chart {
   }
 }
 
-// Each entry has a name, a colour, and a shape that live.css knows: "block", "line" or "dashes".
+// Each entry has a name, a colour, and a shape that live.css knows, such as "line" or "dot".
 function showLegend(legend, entries) {
   legend.replaceChildren();
   for (const { name, colour = "currentColor", shape } of entries) {

@@ -30,6 +30,7 @@ class ExitTimes {
     this.lattice = new Lattice(model, random);
     this.times = [];
     this.result = new Tally();
+    this.detached = new Tally(); // the share of the particles that did not take the exit
   }
 
   get histories() {
@@ -41,6 +42,8 @@ class ExitTimes {
     if (this.lattice.isOver) {
       this.times.push(this.lattice.time);
       this.result.add(this.lattice.time);
+      const { front: throughTheExit, nextLabel: particles } = this.lattice;
+      if (particles > 0) this.detached.add(1 - throughTheExit / particles);
     }
   }
 

@@ -47,8 +47,9 @@ class LatticePicture {
     }
     let isGliding = false;
     for (const [particle, before] of drawnAt) {
-      // One that is gone glides out at the exit, or else vanishes where it was.
-      const position = positions.get(particle) ?? (before > L - 1 ? L + 1 : before);
+      // One that is gone glides out if it was at an end, and else vanishes where it was.
+      const wayOut = before > L - 1 ? L + 1 : before < 2 ? 0 : before;
+      const position = positions.get(particle) ?? wayOut;
       // At a high speed, the picture still stays within one site.
       const lag = Math.min(Math.max(position - before, -1), 1) * Math.exp(-seconds / GLIDE_SECONDS);
       const hasArrived = Math.abs(lag) < HAS_ARRIVED_WITHIN;

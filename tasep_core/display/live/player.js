@@ -22,7 +22,7 @@ class Player {
     this.onClick(".play", () => this.playOrPause());
     this.onClick(".step", () => this.step());
     this.onClick(".restart", () => this.load(this.setup));
-    this.onClick(".many", () => this.runManyOrStop());
+    this.onClick(".many", () => this.beginMany());
     element(".speed input").addEventListener("input", () => this.showText());
     this.load(setup);
   }
@@ -66,6 +66,10 @@ class Player {
     return this.experiment.lattice;
   }
 
+  get isMoving() {
+    return this.isPlaying || this.goal !== null;
+  }
+
   get speed() {
     return 2 ** element(".speed input").valueAsNumber;
   }
@@ -84,7 +88,7 @@ class Player {
   // The buttons
 
   playOrPause() {
-    this.isPlaying = !this.isPlaying;
+    this.isPlaying = !this.isMoving;
     if (this.goal !== null) this.stopMany();
   }
 
@@ -99,9 +103,8 @@ class Player {
     }
   }
 
-  runManyOrStop() {
-    if (this.goal === null) this.goal = this.experiment.histories + MANY;
-    else this.stopMany();
+  beginMany() {
+    this.goal ??= this.experiment.histories + MANY;
   }
 
   // An unfinished history goes on in view. To drop it would favour the short ones.
@@ -127,7 +130,7 @@ class Player {
     this.picture.draw();
     this.plot.draw();
     this.showText();
-    return this.isPlaying || this.goal !== null || isHopping || isFalling;
+    return this.isMoving || isHopping || isFalling;
   }
 
   runMany(deadline) {
@@ -171,8 +174,8 @@ class Player {
     const speedText = speed < 1 ? `× 1/${1 / speed}` : `× ${speed}`;
     element(".speed span").textContent = speedText;
     element(".speed input").setAttribute("aria-valuetext", speedText);
-    element(".play").textContent = this.isPlaying ? "Pause" : "Play";
-    element(".many").textContent = this.goal === null ? "Run many" : "Stop";
+    element(".play").textContent = this.isMoving ? "Pause" : "Play";
+    element(".many").setAttribute("aria-disabled", this.goal !== null);
     element(".road").classList.toggle("waiting", this.goal !== null);
     element(".clock").textContent = `t = ${figures(this.lattice.time, 3)}`;
     const { histories, result } = this.experiment;
@@ -192,6 +195,10 @@ class Player {
     const marks = this.setup.marks.map(({ name, value }) => {
       return `${name[0].toUpperCase()}${name.slice(1)}: ${figures(value, 5)}.`;
     });
+    const { detached } = this.experiment;
+    if (this.setup.model.detachRates && detached?.count > 0) {
+      marks.push(`${this.setup.detachedName}: ${(100 * detached.mean).toFixed(0)}% of the particles.`);
+    }
     return [measured, ...marks].join(" ");
   }
 }
