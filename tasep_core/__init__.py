@@ -11,7 +11,7 @@ without an answer raises `ValueError`, and a wrong type `TypeError`; both name t
 
 import lazy_loader as _lazy_loader
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 # The names are listed in __init__.pyi, and each is imported when it is first used. So sampling does
 # not wait for scipy.stats to load, and an exact result does not wait for numba.

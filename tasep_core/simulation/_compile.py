@@ -1,4 +1,9 @@
-"""The two decorators that compile a function with numba, and one hint to the compiler."""
+"""The two decorators that compile a function with numba, and one hint to the compiler.
+
+Compiled code checks no arguments, allocates no memory, and returns after a bounded amount of work,
+since Ctrl-C cannot interrupt it. It runs on our own pool of threads: numba's `parallel=True` breaks
+forked processes, and makes sums depend on the number of threads.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
