@@ -164,10 +164,10 @@ growth.plot(N, factor * np.log(N), ":", color="0.4", label=rf"${factor:.2f}\,\ln
 growth.set(title=r"(b) the limit $L \to \infty$", ylabel=r"$a_N$ and $\beta_N^\infty$", ylim=(0, 8))
 for ax in given, growth:
     ax.set(xscale="log", xlabel="number of particles $N$")
-    # A short axis also labels its minor ticks, so there must be few of them.
-    ax.xaxis.set_minor_locator(LogLocator(subs=[3]))
-    ax.xaxis.set_minor_formatter(LogFormatter())
-    ax.xaxis.set_major_formatter(LogFormatter())
+# A short axis also labels its minor ticks, so there must be few of them.
+given.xaxis.set_minor_locator(LogLocator(subs=[3]))
+given.xaxis.set_minor_formatter(LogFormatter())
+given.xaxis.set_major_formatter(LogFormatter())
 figure.legend(loc="outside lower center", ncols=4)
 plt.show()
 
