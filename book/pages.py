@@ -29,6 +29,7 @@ open the notebook in [JupyterLab or Colab](/docs/installing.md).
 ```
 """
 _SCENES = {
+    "explorer": "how-long-until-it-is-empty",
     "fig4_beta": "figure-4-while-you-watch",
     "two_open_ends": "a-channel-with-two-open-ends",
     "lesson5_open_boundaries": "three-phases",

@@ -35,7 +35,7 @@ FIRST_CHOICE = {"N": 5, "L": 50, "q": 0}
 MOST_CONFIGURATIONS = 50_000  # With backward hops, so many are solved in seconds.
 
 CHANNEL_SITES, CHANNEL_START = 20, [9, 10, 11, 12]
-BIASES = [0, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.9]
+BIASES = [0, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9]
 
 OPEN_SITES = 60
 OPEN_RATES = [tenths / 10 for tenths in range(1, 11)]

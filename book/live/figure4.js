@@ -8,7 +8,7 @@ const HISTORIES_OF_THE_PAPER = 1000;
 const FIGURE_WORK_MILLISECONDS = 30;
 // The paper's red, green and blue, in shades that also show on a dark page.
 const COLOURS_OF_LENGTHS = ["#E8262A", "#1B9A2F", "#3D63F5"];
-const FAINT = "59"; // the opacity of an exact curve, as two hexadecimal digits
+const FAINT = "80"; // the opacity of an exact curve, as two hexadecimal digits
 // The right panel zooms in as the points settle, until it reaches this far to each side of 0.
 const CLOSEST_ZOOM = 0.2;
 

@@ -41,8 +41,11 @@ class Phases {
     let α = (TOP * (offsetX - left)) / (right - left);
     let β = (TOP * (bottom - offsetY)) / (bottom - top);
     if (Math.abs(α - β) < NEAR_THE_DIAGONAL) α = β = (α + β) / 2;
-    this.α.moveNear(α);
-    this.β.moveNear(β);
+    // The lower rate decides the phase, so from below 0.5 it must not be rounded up to 0.5.
+    const lower = Math.min(α, β);
+    const kept = (rate) => (rate === lower && rate < 0.5 ? Math.min(rate, 0.4) : rate);
+    this.α.moveNear(kept(α));
+    this.β.moveNear(kept(β));
     this.choose();
   }
 

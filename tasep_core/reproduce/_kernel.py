@@ -27,7 +27,8 @@ _ENVIRONMENT = {
     "OPENBLAS_NUM_THREADS": "1",  # Idle threads would spin on cores that others need.
     "PYDEVD_DISABLE_FILE_VALIDATION": "1",  # Older kernels would warn about a debugger.
 }
-# Python shows each warning only once, until the filters change, as they do in `catch_warnings`.
+# Python shows each warning only once. `catch_warnings` makes it forget which it has shown, so that
+# the next notebook gets its own.
 _CLEAR = """
 import os, warnings
 os.chdir({folder!r})
@@ -74,7 +75,7 @@ class Kernel(AsyncKernelManager):
         runner = NotebookClient(new_notebook(cells=[cell]), self, startup_timeout=_SECONDS_TO_START)
         # With its own IPYTHONDIR, the user's start-up files play no part.
         environment = os.environ | _ENVIRONMENT | {"IPYTHONDIR": str(self.folder)}
-        with runner.setup_kernel(env=environment, cwd=str(self.folder)):
+        with runner.setup_kernel(env=environment, cwd=str(self.folder)):  # starts it, if need be
             runner.execute_cell(cell, 0, store_history=False)
         return self
 

@@ -56,7 +56,7 @@ def running(jobs: Mapping[Notebook, dict[str, Any]], at_once: int) -> Iterator[I
     ended: SimpleQueue[Run] = SimpleQueue()
 
     def work(kernel: Kernel) -> None:
-        with kernel, suppress(IndexError):
+        with kernel, suppress(IndexError):  # `pop` raises that once no run is waiting.
             while True:
                 ended.put(_run(waiting.pop(0), kernel))
 
@@ -67,7 +67,7 @@ def running(jobs: Mapping[Notebook, dict[str, Any]], at_once: int) -> Iterator[I
                 yield ended.get(timeout=_SECONDS_PER_WAIT)
                 left -= 1
 
-    kernels = [Kernel() for _ in waiting[:at_once]]
+    kernels = [Kernel() for _ in range(min(at_once, len(jobs)))]
     pool = ThreadPoolExecutor(at_once)
     workers = [pool.submit(work, kernel) for kernel in kernels]
     try:

@@ -89,7 +89,8 @@ def test_a_tap_or_a_key_chooses_a_phase(visit):
     diagram = phases.locator(".diagram")
     size = diagram.bounding_box()
     beside_the_line = (0.315, 0.73, "shock")  # at about α = 0.27 and β = 0.23
-    taps = [(0.3, 0.2, "Low"), beside_the_line, (0.8, 0.75, "High"), (0.98, 0.01, "Maximal")]
+    edge_of_blue = (0.46, 0.2, "Low")  # at about α = 0.48
+    taps = [edge_of_blue, beside_the_line, (0.8, 0.75, "High"), (0.98, 0.01, "Maximal")]
     for across, down, phase in taps:
         diagram.click(position={"x": across * size["width"], "y": down * size["height"]})
         expect(phases.locator(".phase")).to_contain_text(phase)
