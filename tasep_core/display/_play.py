@@ -142,14 +142,14 @@ def setup_of(model: Tasep, law: Any = None, rng: Any = None) -> Setup:
 
 def _title(model: Tasep) -> str:
     """The model in words, such as "5 particles on 20 sites, backward rate 0.5"."""
-    sites = f"{model.L} site{'s' * (model.L > 1)}"
-    place = {
-        "finite": sites,
-        "ring": f"a ring of {sites}",
-        "infinite": f"{sites} of an endless row",
-    }
+    rules = Rules(model)
+    place = f"{model.L} site{'s' * (model.L > 1)}"
+    if rules.is_ring:
+        place = f"a ring of {place}"
+    elif rules.is_infinite:
+        place = f"{place} of an endless row"
     particles = f"{model.N} particle{'s' * (model.N > 1)} on " if model.N > 0 else ""
-    words = [particles + place[model.lattice]]
+    words = [particles + place]
     for option, (name, plural) in _OPTIONS_IN_WORDS.items():
         value = getattr(model, option)
         if value != (Tasep.__init__.__kwdefaults__ or {})[option]:
