@@ -1,5 +1,4 @@
-// A slider that chooses among a list of values, and shows the chosen one beside it. Its input
-// needs autocomplete="off", or after Back the browser would move it without telling us.
+// A slider that chooses among a list of values, and shows the chosen one beside it.
 /* global element */
 /* exported Slider */
 
@@ -22,6 +21,7 @@ class Slider {
   moveNear(wanted) {
     const distances = this.values.map((value) => Math.abs(value - wanted));
     this.input.value = distances.indexOf(Math.min(...distances));
+    this.input.defaultValue = this.input.value; // page.js says why.
     this.showValue();
   }
 

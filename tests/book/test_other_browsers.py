@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from marionette_driver.marionette import Marionette
 from selenium import webdriver
+from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.webkitgtk.service import Service
 
 from support import PATIENCE, assert_within_errors
@@ -20,7 +21,7 @@ CSS = "css selector"
 class WebKit(webdriver.WebKitGTK):
     """With the names that Firefox's driver has."""
 
-    navigate = webdriver.WebKitGTK.get
+    navigate, go_back = webdriver.WebKitGTK.get, webdriver.WebKitGTK.back
 
     def switch_to_frame(self, frame):
         self.switch_to.frame(frame)
@@ -78,6 +79,23 @@ def test_a_scene_shows_and_runs(driver, site, page, number, request):
     if folder := os.environ.get("TASEP_SCREENSHOTS"):
         picture = driver.screenshot(format="binary", full=False)
         Path(folder, f"{request.node.callspec.id}.png").write_bytes(picture)
+
+
+def test_after_back_each_slider_agrees_with_its_label(driver, site):
+    def sliders():
+        driver.switch_to_frame(driver.find_elements(CSS, "article iframe")[3])
+        return driver.find_elements(CSS, "input")
+
+    driver.navigate((site / "play.html").as_uri())
+    alpha, _, speed = sliders()
+    alpha.send_keys(Keys.END)
+    speed.send_keys(Keys.END)
+    driver.navigate((site / "index.html").as_uri())
+    driver.go_back()
+    time.sleep(1)  # WebKit resets its sliders just after it has shown the page.
+    alpha, beta, speed = (int(slider.get_property("value")) for slider in sliders())
+    labels = [label.text for label in driver.find_elements(CSS, ".slider span")]
+    assert labels == [f"{(alpha + 1) / 10:g}", f"{(beta + 1) / 10:g}", f"× {2**speed}"]
 
 
 def test_a_saved_player_finds_the_exact_mean(driver, tmp_path):

@@ -45,6 +45,10 @@ if (window.frameElement?.classList.contains("tasep-live")) {
   document.documentElement.classList.add("alone");
 }
 
+// After Back, a browser may move a slider without telling us. `autocomplete="off"` stops most of
+// them, but WebKit then resets the slider to its default. So the default follows the value.
+addEventListener("input", ({ target }) => (target.defaultValue = target.value));
+
 // After a longer gap, such as in a hidden tab, the motion goes on from where it was.
 const LONGEST_FRAME_SECONDS = 0.1;
 
