@@ -10,6 +10,7 @@ dependencies:
   - filelock>=3.16
   - ipykernel>=6.17.1
   - ipywidgets>=8.1
+  - jupyter_core>=5.7
   - lazy-loader>=0.4
   - matplotlib>=3.10
   - numba>=0.61.2

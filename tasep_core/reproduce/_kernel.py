@@ -15,7 +15,7 @@ import zmq
 from ipykernel.kernelspec import get_kernel_dict
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
-from jupyter_core.utils import run_sync
+from jupyter_core.utils import ensure_event_loop, run_sync
 from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell, new_notebook
 
@@ -84,6 +84,7 @@ class Kernel(AsyncKernelManager):
             process.kill()
 
     def __enter__(self) -> Self:
+        ensure_event_loop(prefer_selector_loop=True)  # With Windows' default loop, zmq warns.
         return self
 
     def __exit__(self, *_: object) -> None:
