@@ -1,4 +1,5 @@
-// Sphinx's weights for its search, except that modules and functions come after pages on the subject.
+// Sphinx's default weights for its search, but for the two `objPrio`. Those would put modules, classes
+// and functions ahead of the manual's page on their subject. Sphinx needs all the weights or none.
 window.Scorer = {
   objNameMatch: 11,
   objPartialMatch: 6,

@@ -31,10 +31,6 @@ _LARGEST_WEIGHT = 1e100
 # Limits on size
 
 
-class PastLimit(ValueError):
-    """The error for a call that is too large."""
-
-
 class Limit(NamedTuple):
     """The largest amount of something that is allowed, and the words with which to refuse more.
 
@@ -49,7 +45,7 @@ class Limit(NamedTuple):
     def enforce(self, amount: float, cause: str) -> None:
         """Refuse an `amount` past the limit; `cause` names the arguments that led to it."""
         if amount > self.most:
-            raise PastLimit(
+            raise ValueError(
                 f"{cause} is past the limit of {self.most:,} {self.what}; {self.alternative}"
             )
 

@@ -127,7 +127,7 @@ def setup_of(model: Tasep, law: Any = None, rng: Any = None) -> Setup:
     # Without a seed the browser draws one, so that a stored notebook is the same after each run.
     seed = None if rng is None else _checks.generator("rng", rng).integers(2**32, size=3).tolist()
     setup = {
-        "title": _title(model),
+        "title": _title(rules),
         "detachedName": "Detached",
         "model": _model_for_the_browser(model),
         "seed": seed,
@@ -140,9 +140,9 @@ def setup_of(model: Tasep, law: Any = None, rng: Any = None) -> Setup:
     return setup | (_exact_state(law, model) if rules.is_recurrent else _exact_law(law, model))
 
 
-def _title(model: Tasep) -> str:
+def _title(rules: Rules) -> str:
     """The model in words, such as "5 particles on 20 sites, backward rate 0.5"."""
-    rules = Rules(model)
+    model, defaults = rules.given_model, Tasep.__init__.__kwdefaults__ or {}
     place = f"{model.L} site{'s' * (model.L > 1)}"
     if rules.is_ring:
         place = f"a ring of {place}"
@@ -150,10 +150,10 @@ def _title(model: Tasep) -> str:
         place = f"{place} of an endless row"
     particles = f"{model.N} particle{'s' * (model.N > 1)} on " if model.N > 0 else ""
     words = [particles + place]
-    for option, (name, plural) in _OPTIONS_IN_WORDS.items():
+    for option, (if_number, if_list) in _OPTIONS_IN_WORDS.items():
         value = getattr(model, option)
-        if value != (Tasep.__init__.__kwdefaults__ or {})[option]:
-            words.append(plural if isinstance(value, tuple) else f"{name} {float(value):g}")
+        if value != defaults[option]:
+            words.append(if_list if isinstance(value, tuple) else f"{if_number} {float(value):g}")
     return ", ".join(words)
 
 

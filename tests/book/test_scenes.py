@@ -1,6 +1,7 @@
 """The scenes of the page "Play with the particles", in Chromium."""
 
 import itertools
+import re
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from book.scenes import BIASES, CHOICES, EXACT_BETAS, SCENES
 from chromium import assert_it_plays, needs_chromium, screenshot
 from support import assert_law, assert_mean
 from tasep_core import Tasep, beta_recursion, exit_time_law, stationary_state
-from tasep_core.display._play import LIVE, _title
+from tasep_core.display._play import LIVE
 
 pytestmark = needs_chromium
 TABLES = """([lengths, particles, histories]) => {
@@ -58,8 +59,9 @@ def test_every_place_of_the_sliders_has_its_model_and_the_papers_estimate(visit)
         if N <= L:
             for name, value in zip(CHOICES, values, strict=True):
                 sliders[name].fill(str(CHOICES[name].index(value)))
-            title = _title(Tasep(N, L, back_rate=q))
-            expect(emptying.locator(".title")).to_contain_text(title)
+            backwards = f", backward rate {q}" if q else ""
+            title = re.compile(f"^{N} particles? on {L} sites{backwards}(: too large.*)?$")
+            expect(emptying.locator(".title")).to_have_text(title)
             text = emptying.locator(".summary").inner_text()
             assert text.endswith(f": {L + beta_recursion(N) * L**0.5:#.5g}.")
             assert "Exact mean" in text or (q > 0 and N > 1)
@@ -90,8 +92,8 @@ def test_a_tap_or_a_key_chooses_a_phase(visit):
     size = diagram.bounding_box()
     beside_the_line = (0.315, 0.73, "shock")  # at about α = 0.27 and β = 0.23
     edge_of_blue = (0.46, 0.2, "Low")  # at about α = 0.48
-    taps = [edge_of_blue, beside_the_line, (0.8, 0.75, "High"), (0.98, 0.01, "Maximal")]
-    for across, down, phase in taps:
+    taps = [(0.3, 0.2, "Low"), (0.8, 0.75, "High"), (0.98, 0.01, "Maximal")]
+    for across, down, phase in [edge_of_blue, beside_the_line, *taps]:
         diagram.click(position={"x": across * size["width"], "y": down * size["height"]})
         expect(phases.locator(".phase")).to_contain_text(phase)
     phases.get_by_label("Exit rate β").press("ArrowLeft")
